@@ -8,8 +8,8 @@ LINT := $(BIN)/golangci-lint
 PLUGINS := $(BIN)/protodeps
 PROTODEPS := .tools/protodeps/buf/validate/validate.proto
 NODE := client/typescript/node_modules/.bin
-SCRIPT := server/internal/dashboard/static/script.js
-OPENAPI := $(BUF) build proto --output - | go run ./server/internal/reference/generate
+SCRIPT := server/internal/edge/dashboard/static/script.js
+OPENAPI := $(BUF) build proto --output - | go run ./server/internal/edge/reference/generate
 clients = for language in typescript python php; do $(MAKE) -C client/$$language $(1) || exit; done
 
 .PHONY: build test race soak fuzz bench vuln breaking lint format generate drift check
@@ -25,13 +25,13 @@ test: ## Run every test, and name the suites that a missing program skips.
 
 # SQLite is many times slower under the detector, so the tests of large inputs stay out.
 race: ## Run the store's tests, and the hub's of concurrent work, under the race detector.
-	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off ./server/internal/store
-	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off -parallel 4 ./server/internal/hub \
+	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off ./server/internal/base/store
+	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off -parallel 4 ./server/internal/app/hub \
 		-run 'Histories|Redriv|OldURL|Erasure|Stream|Secrets|Suspension|StopsSending'
 
 soak: ## Run the fault tests for much longer, with a new seed.
 	JISR_TEST_KILLS=200 JISR_TEST_HISTORIES=1000 JISR_TEST_SEED=$$(date +%s) JISR_TEST_ENGINE=sqlite \
-		go test -count=1 -timeout 1h -v -run 'RandomKills|Histories' ./server/e2e ./server/internal/hub
+		go test -count=1 -timeout 1h -v -run 'RandomKills|Histories' ./server/e2e ./server/internal/app/hub
 
 FUZZTIME := 30s
 fuzz: ## Fuzz each parser for FUZZTIME.

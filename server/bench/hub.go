@@ -18,7 +18,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/jisr-hub/jisr/server/internal/hubtest"
+	"github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 const adminToken = "op_bench_0123456789abcdef"

@@ -18,7 +18,7 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/jisr-hub/jisr/server/internal/hubtest"
+	"github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 var (

@@ -13,8 +13,8 @@ import (
 	"syscall"
 	"testing"
 
-	_ "github.com/jisr-hub/jisr/server/internal/cli" // So that a change to it outdates cached results.
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
+	_ "github.com/jisr-hub/jisr/server/internal/app/cli" // So that a change to it outdates cached results.
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 var binary string

@@ -3,7 +3,7 @@ package e2e
 import (
 	"testing"
 
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 func TestABotThatRetriesThroughServerErrorsMakesOnePurchase(t *testing.T) {

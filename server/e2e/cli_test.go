@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 func TestTheFirstStartShowsTheTokenOnceAndWhatToDoNext(t *testing.T) {

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
-	"github.com/jisr-hub/jisr/server/internal/sign"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
+	"github.com/jisr-hub/jisr/server/internal/base/sign"
 )
 
 // TestClients holds every client package to client/README.md.

@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 // A limit on the size of the process's files stands in for a full disk.

@@ -12,7 +12,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 const (

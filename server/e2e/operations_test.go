@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"testing"
 
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 func TestRandomKillsLoseNothing(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 // steady is a hub that keeps its address across restarts, and has no rate limits.

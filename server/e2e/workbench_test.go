@@ -6,7 +6,7 @@ import (
 	"time"
 
 	client "github.com/jisr-hub/jisr/client/go"
-	. "github.com/jisr-hub/jisr/server/internal/hubtest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 func TestListenForwardsWhatTriggerCauses(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/jisr-hub/jisr/server/internal/cli"
+	"github.com/jisr-hub/jisr/server/internal/app/cli"
 )
 
 func main() {

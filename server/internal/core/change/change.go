@@ -1,0 +1,95 @@
+// Package change is how a rule writes: in one transaction with the record of
+// what it changed and the deliveries which that causes.
+package change
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/outbox"
+	"github.com/jisr-hub/jisr/server/internal/core/shop"
+)
+
+// Log opens the transactions in which things change.
+type Log struct {
+	DB     *store.DB
+	Outbox *outbox.Outbox
+}
+
+// Tx is a write by one actor in one shop.
+type Tx struct {
+	*store.Tx
+	Shop  shop.Shop
+	Actor *jisrv1.Actor
+
+	changes []*jisrv1.Change
+	atEnd   []func() error
+}
+
+// Outcome is what became of an event or a row that was not refused.
+type Outcome struct {
+	// Skipped says why nothing was done, or is "".
+	Skipped string
+	// Wait says that what it is about has not come yet, and to try again when it does.
+	Wait     bool
+	Warnings []fault.Warning
+}
+
+// Write runs fn, and commits what it records together with what it wrote.
+func (l *Log) Write(ctx context.Context, caller *shop.Caller, fn func(*Tx) error) error {
+	return l.DB.Write(ctx, caller.Shop.ID, func(inner *store.Tx) error {
+		tx := &Tx{Tx: inner, Shop: caller.Shop, Actor: caller.Actor()}
+		if err := fn(tx); err != nil {
+			return err
+		}
+		for _, finish := range tx.atEnd {
+			if err := finish(); err != nil {
+				return err
+			}
+		}
+		if len(tx.changes) == 0 {
+			return nil
+		}
+		return l.append(tx)
+	})
+}
+
+// Attempt runs fn, and if it fails undoes all that it wrote and recorded.
+func (tx *Tx) Attempt(fn func() error) error {
+	recorded := len(tx.changes)
+	err := tx.Try(fn)
+	if err != nil {
+		tx.changes = tx.changes[:recorded]
+	}
+	return err
+}
+
+var errRehearsed = errors.New("rehearsed")
+
+// Rehearse runs fn, and then undoes all that it wrote and recorded.
+func (tx *Tx) Rehearse(fn func(*Tx) error) error {
+	err := tx.Try(func() error {
+		return cmp.Or(fn(&Tx{Tx: tx.Tx, Shop: tx.Shop, Actor: tx.Actor}), errRehearsed)
+	})
+	if errors.Is(err, errRehearsed) && !fault.Is(err, fault.Unavailable) {
+		return nil
+	}
+	return err
+}
+
+// AtEnd runs finish once the write's own function has succeeded, for work that is
+// cheaper done once than for each event.
+func (tx *Tx) AtEnd(finish func() error) { tx.atEnd = append(tx.atEnd, finish) }
+
+// Record notes a change. The states must not be modified afterwards.
+func (tx *Tx) Record(topic, subject string, previous, current *jisrv1.State) {
+	tx.changes = append(tx.changes, &jisrv1.Change{
+		Topic: topic, Subject: subject, OccurredAt: timestamppb.New(tx.Now), Actor: tx.Actor, Previous: previous, Current: current,
+	})
+}

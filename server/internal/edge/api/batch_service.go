@@ -1,0 +1,44 @@
+package api
+
+import (
+	"bytes"
+	"context"
+	"io"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/core/shop"
+)
+
+func (a *API) UploadBatch(ctx context.Context, req *jisrv1.UploadBatchRequest) (*jisrv1.UploadBatchResponse, error) {
+	return a.UploadFile(ctx, req, io.NewSectionReader(bytes.NewReader(req.GetFile()), 0, int64(len(req.GetFile()))))
+}
+
+// UploadFile is UploadBatch for a file that is not in memory.
+func (a *API) UploadFile(ctx context.Context, req *jisrv1.UploadBatchRequest, file *io.SectionReader) (*jisrv1.UploadBatchResponse, error) {
+	return serve(ctx, a, req, func(ctx context.Context, caller *shop.Caller, req *jisrv1.UploadBatchRequest) (*jisrv1.UploadBatchResponse, error) {
+		// Even a small file may unpack to a large one.
+		leave, err := enter(ctx, a.Guard.Rooms.parsing, 1)
+		if err != nil {
+			return nil, err
+		}
+		defer leave()
+		accepted, err := a.Batches.Upload(ctx, caller, req, file)
+		return &jisrv1.UploadBatchResponse{Batch: accepted}, err
+	})
+}
+
+func (a *API) GetBatch(ctx context.Context, req *jisrv1.GetBatchRequest) (*jisrv1.GetBatchResponse, error) {
+	return serve(ctx, a, req, a.Batches.Get)
+}
+
+func (a *API) ListBatches(ctx context.Context, req *jisrv1.ListBatchesRequest) (*jisrv1.ListBatchesResponse, error) {
+	return serve(ctx, a, req, a.Batches.List)
+}
+
+func (a *API) RetryBatch(ctx context.Context, req *jisrv1.RetryBatchRequest) (*jisrv1.RetryBatchResponse, error) {
+	return serve(ctx, a, req, a.Batches.Retry)
+}
+
+func (a *API) ConfirmBatch(ctx context.Context, req *jisrv1.ConfirmBatchRequest) (*jisrv1.ConfirmBatchResponse, error) {
+	return serve(ctx, a, req, a.Batches.Confirm)
+}

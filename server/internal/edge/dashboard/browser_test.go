@@ -1,0 +1,140 @@
+package dashboard_test
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
+)
+
+// browser is headless Chromium. Any script error or breach of the page's policy fails the test.
+type browser struct {
+	t    *testing.T
+	ctx  context.Context
+	lang string
+}
+
+func newBrowser(t *testing.T, lang string) *browser {
+	Needs(t, "chromium")
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.Flag("accept-lang", lang), chromedp.WindowSize(1200, 800),
+		chromedp.WSURLReadTimeout(time.Minute), chromedp.Flag("no-proxy-server", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
+	ctx, stopBrowser := chromedp.NewExecAllocator(context.Background(), options...)
+	ctx, stopTab := chromedp.NewContext(ctx)
+	Must(t, chromedp.Do(ctx))
+	var faults []string
+	var reading sync.WaitGroup
+	messages := chromedp.Console(ctx)
+	reading.Go(func() {
+		for message, err := range messages {
+			// A page that says why it refused has an error status, which the browser logs.
+			if err == nil && !strings.Contains(message.Text, "responded with a status") && (message.Type == chromedp.ConsoleException || message.Type == "error") {
+				faults = append(faults, message.Text)
+			}
+		}
+	})
+	t.Cleanup(func() {
+		stopTab()
+		stopBrowser()
+		reading.Wait()
+		Equal(t, "faults in the pages", faults, nil)
+	})
+	return &browser{t, ctx, lang}
+}
+
+func (b *browser) run(actions ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	ctx, cancel := context.WithTimeout(b.ctx, time.Minute)
+	defer cancel()
+	if err := chromedp.Do(ctx, actions...); err != nil {
+		b.t.Fatalf("%v, on:\n%s", err, b.eval("document.body.innerText"))
+	}
+}
+
+// eval gives "" while a page is being replaced.
+func (b *browser) eval(script string) (result string) {
+	result, _ = chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+script+")"))
+	return result
+}
+
+func (b *browser) await(condition string) {
+	b.t.Helper()
+	Eventually(b.t, func() string {
+		if b.eval("document.readyState == 'complete' && !!("+condition+")") == "true" {
+			return ""
+		}
+		return "not " + condition + ", on:\n" + b.eval("document.body.innerText")
+	})
+}
+
+func element(selector string) string { return fmt.Sprintf("document.querySelector(%q)", selector) }
+
+func (b *browser) text(selector string) string {
+	b.t.Helper()
+	b.await(element(selector))
+	return strings.TrimSpace(b.eval(element(selector) + ".innerText"))
+}
+
+func (b *browser) sees(selector, text string) {
+	b.t.Helper()
+	b.await(fmt.Sprintf("%s.innerText.includes(%q)", element(selector), text))
+}
+
+// press works a control by keyboard.
+func (b *browser) press(selector string) {
+	b.t.Helper()
+	b.await(element(selector))
+	b.eval(element(selector) + ".focus()")
+	b.run(chromedp.KeyEvent("\r"))
+}
+
+// follow is press for a control that loads a page.
+func (b *browser) follow(selector string) {
+	b.t.Helper()
+	b.await(element(selector) + " && (window.stale = true)")
+	b.press(selector)
+	b.await("!window.stale")
+}
+
+func (b *browser) do(action string) { b.t.Helper(); b.follow("button[value=" + action + "]") }
+
+func (b *browser) tab(name string) { b.t.Helper(); b.follow("nav a[href$=" + name + "]") }
+
+func (b *browser) fill(name, text string) {
+	b.t.Helper()
+	field := element("[name=" + name + "]")
+	b.await(fmt.Sprintf("(%s.value = %q)", field, text))
+}
+
+func (b *browser) choose(name, content string) {
+	path := filepath.Join(b.t.TempDir(), name)
+	Must(b.t, os.WriteFile(path, []byte(content), 0o600))
+	b.run(chromedp.SetUploadFiles(chromedp.CSS("input[type=file]"), []string{path}))
+}
+
+// look checks the page wide and narrow. With JISR_TEST_SCREENSHOTS, it saves both pictures in that folder.
+func (b *browser) look(name string) {
+	b.t.Helper()
+	Equal(b.t, name+": the direction", b.eval("document.dir"), map[string]string{"en": "ltr", "ar": "rtl"}[b.lang])
+	Equal(b.t, name+": controls with no label", b.eval("[...document.querySelectorAll('input:not([type=hidden]), select')].filter(c => !c.labels.length).length"), "0")
+	for _, width := range []int64{360, 1200} {
+		b.run(chromedp.EmulateViewport(width, 640))
+		Equal(b.t, fmt.Sprint(name, ": it fits in ", width), b.eval("document.documentElement.scrollWidth <= innerWidth"), "true")
+		if folder := os.Getenv("JISR_TEST_SCREENSHOTS"); folder != "" {
+			// Chromium's own full-page capture is shifted on a short right-to-left page.
+			height, _ := strconv.ParseInt(b.eval("document.documentElement.scrollHeight"), 10, 64)
+			b.run(chromedp.EmulateViewport(width, height))
+			picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
+			Must(b.t, err)
+			Must(b.t, os.WriteFile(fmt.Sprintf("%s/%s-%s-%d.png", folder, name, b.lang, width), picture, 0o600))
+		}
+	}
+}

@@ -1,0 +1,40 @@
+// Package native is the hub's own dialect: a delivery is the change itself.
+package native
+
+import (
+	"crypto/rand"
+	"net/http"
+	"time"
+
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/wire"
+	"github.com/jisr-hub/jisr/server/internal/core/outbox"
+	"github.com/jisr-hub/jisr/server/internal/core/topic"
+	"github.com/jisr-hub/jisr/server/internal/edge/dialect/canonical"
+)
+
+// Dialect is signed and retried as the contract's webhooks are. A receiver that
+// stays down, or answers 410, is suspended.
+var Dialect = outbox.Dialect{
+	Topics:   topic.All,
+	TopicsOf: func(c *jisrv1.Change) []string { return []string{c.GetTopic()} },
+	Render:   func(_ *outbox.Subscription, c *jisrv1.Change, _ string) outbox.Message { return message(c) },
+	Sample: func(to *outbox.Subscription, now time.Time) outbox.Message {
+		return message(&jisrv1.Change{Id: "ping_" + rand.Text(), Topic: "ping", Subject: "shop", OccurredAt: timestamppb.New(now), Shop: to.ShopKey})
+	},
+	Sign: canonical.Sign,
+	Judge: func(status int, body []byte) error {
+		if status == http.StatusGone {
+			return outbox.ErrGone
+		}
+		return outbox.Accept2xx(status, body)
+	},
+	Schedule: outbox.Schedule{Timeout: canonical.Schedule.Timeout, Retries: canonical.Schedule.Retries, Flexible: true, InTheEnd: outbox.Suspend},
+	HasInbox: true,
+}
+
+func message(c *jisrv1.Change) outbox.Message {
+	return outbox.Message{ID: c.GetId(), Type: c.GetTopic(), Body: wire.Marshal(c)}
+}
