@@ -122,7 +122,7 @@ func (h *Hub) newAPI() *api.API {
 		RegisterKeeta: keeta.Register,
 		Quotes:        &quote.Service{DB: db, Changes: changes},
 		Catalog:       &catalog.Service{DB: db, Changes: changes},
-		Batches:       &batch.Service{DB: db, Changes: changes, Reader: catalogfile.Reader{}, Log: log},
+		Batches:       batch.NewService(db, changes, catalogfile.Reader{}, log),
 		Orders:        &order.Service{DB: db, Changes: changes},
 		Customers:     &customer.Service{DB: db, Changes: changes, Erasers: []func(*change.Tx, int64) error{order.EraseCustomer, quote.EraseCustomer}},
 		Overview:      &overview.Service{DB: db},

@@ -33,8 +33,8 @@ func (h *Hub) work(ctx context.Context) {
 // chores has one for every table that grows with use.
 func (h *Hub) chores() map[string]janitor.Chore {
 	after := func(keep time.Duration, forget func(*store.Tx, time.Time, int) (int64, error)) janitor.Chore {
-		return func(tx *store.Tx) (int64, error) {
-			return forget(tx, tx.Now.Add(-cmp.Or(keep, DefaultKeep)), janitor.Rows)
+		return func(tx *store.Tx, limit int) (int64, error) {
+			return forget(tx, tx.Now.Add(-cmp.Or(keep, DefaultKeep)), limit)
 		}
 	}
 	chores := map[string]janitor.Chore{
@@ -42,8 +42,8 @@ func (h *Hub) chores() map[string]janitor.Chore {
 		"changes":             after(h.config.KeepChanges, change.Forget),
 		"deliveries":          after(h.config.KeepDeliveries, outbox.Forget),
 		"batches":             after(h.config.KeepBatches, batch.Forget),
-		"ended subscriptions": func(tx *store.Tx) (int64, error) { return outbox.DropEnded(tx, janitor.Rows) },
-		"early events":        func(tx *store.Tx) (int64, error) { return catalog.DropEarlyEvents(tx, janitor.Rows) },
+		"ended subscriptions": outbox.DropEnded,
+		"early events":        catalog.DropEarlyEvents,
 		"activity":            overview.Forget,
 		"rate limits":         ratelimit.Forget,
 		"sessions":            shop.ForgetSessions,

@@ -26,9 +26,9 @@ func (l *Limiter) takeShared(ctx context.Context, key string) error {
 }
 
 // Forget drops some shared calls that no longer count.
-func Forget(tx *store.Tx) (int64, error) {
+func Forget(tx *store.Tx, limit int) (int64, error) {
 	if !tx.Postgres() {
 		return 0, nil
 	}
-	return tx.Count("DELETE FROM rate_calls WHERE ctid = ANY (ARRAY(SELECT ctid FROM rate_calls WHERE expires_at <= ? LIMIT 2000))", tx.Now)
+	return tx.Count("DELETE FROM rate_calls WHERE ctid = ANY (ARRAY(SELECT ctid FROM rate_calls WHERE expires_at <= ? LIMIT ?))", tx.Now, limit)
 }

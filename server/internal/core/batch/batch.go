@@ -12,6 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/capacity"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
@@ -33,6 +34,13 @@ type Service struct {
 	Changes *change.Log
 	Reader  Reader
 	Log     *slog.Logger
+
+	surveys *capacity.Limit
+}
+
+// NewService returns a service that is ready to accept uploads. Run imports them.
+func NewService(db *store.DB, changes *change.Log, reader Reader, log *slog.Logger) *Service {
+	return &Service{DB: db, Changes: changes, Reader: reader, Log: log, surveys: capacity.NewLimit(1)}
 }
 
 // record is a batch's row.
@@ -120,7 +128,7 @@ func (s *Service) WriteRefused(ctx context.Context, caller *shop.Caller, id int6
 	if err != nil {
 		return err
 	}
-	return s.Reader.WriteRefused(to, file, r.options, reasons)
+	return s.Reader.WriteRefused(to, file.SectionReader, r.options, reasons)
 }
 
 // List returns a page of batches, newest first.

@@ -17,6 +17,13 @@ const (
 	confirmTime = 24 * time.Hour
 )
 
+// File is a file to import.
+type File struct {
+	*io.SectionReader
+	// heldID is the upload that it is read from, or 0 if it is not stored yet.
+	heldID int64
+}
+
 // Hold stores a file. Unless a batch takes it, it is dropped after an hour.
 func (s *Service) Hold(ctx context.Context, shopID int64, file *io.SectionReader) (int64, error) {
 	id, err := store.Update(ctx, s.DB, store.NoShop, func(tx *store.Tx) (int64, error) {
@@ -44,7 +51,7 @@ type storedFile struct {
 }
 
 // Held returns a file that Hold stored.
-func (s *Service) Held(ctx context.Context, shopID, uploadID int64) (*io.SectionReader, error) {
+func (s *Service) Held(ctx context.Context, shopID, uploadID int64) (File, error) {
 	const gone = "The batch's file is no longer kept."
 	size, err := store.Query(ctx, s.DB, func(tx *store.Tx) (int64, error) {
 		size, found, err := store.One(tx, store.Column[int64], "SELECT size FROM uploads WHERE shop_id = ? AND id = ?", shopID, uploadID)
@@ -62,7 +69,7 @@ func (s *Service) Held(ctx context.Context, shopID, uploadID int64) (*io.Section
 			return piece, nil
 		})
 	}
-	return io.NewSectionReader(&storedFile{read: read}, 0, size), err
+	return File{SectionReader: io.NewSectionReader(&storedFile{read: read}, 0, size), heldID: uploadID}, err
 }
 
 // ReadAt is only called through a SectionReader, which keeps it inside the file.
@@ -83,7 +90,7 @@ func (f *storedFile) ReadAt(into []byte, at int64) (n int, err error) {
 // DropFiles deletes a few pieces of the files that nothing will read again, and
 // returns how many rows went. A file with refused rows is kept for its report, and a
 // dry run's until it can no longer be confirmed.
-func DropFiles(tx *store.Tx) (int64, error) {
+func DropFiles(tx *store.Tx, _ int) (int64, error) {
 	id, found, err := store.One(tx, store.Column[int64], `
 		SELECT id FROM uploads u
 		WHERE (created_at < ? OR EXISTS (SELECT 1 FROM batches WHERE upload_id = u.id)) AND NOT EXISTS (

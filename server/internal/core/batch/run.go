@@ -39,9 +39,11 @@ func (r *run) importFile(ctx context.Context) (err error) {
 	if err := r.loadCaller(ctx); err != nil {
 		return err
 	}
-	if r.file, err = r.Held(ctx, r.batch.shopID, r.batch.uploadID); err != nil {
+	file, err := r.Held(ctx, r.batch.shopID, r.batch.uploadID)
+	if err != nil {
 		return err
 	}
+	r.file = file.SectionReader
 	if r.batch.GetMode() == jisrv1.ImportMode_IMPORT_MODE_REPLACE {
 		return r.replace(ctx)
 	}

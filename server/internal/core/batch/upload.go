@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"io"
 	"strings"
 
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -18,7 +17,7 @@ import (
 )
 
 // Upload stores a file and queues its import. The request's own file is not read.
-func (s *Service) Upload(ctx context.Context, caller *shop.Caller, req *jisrv1.UploadBatchRequest, file *io.SectionReader) (*jisrv1.Batch, error) {
+func (s *Service) Upload(ctx context.Context, caller *shop.Caller, req *jisrv1.UploadBatchRequest, file File) (*jisrv1.Batch, error) {
 	if file.Size() > MaxBytes {
 		return nil, ErrTooLarge
 	}
@@ -26,13 +25,16 @@ func (s *Service) Upload(ctx context.Context, caller *shop.Caller, req *jisrv1.U
 	if err != nil {
 		return nil, err
 	}
-	rows, warnings, err := s.Reader.Survey(file, &options)
+	rows, warnings, err := s.survey(ctx, file, &options)
 	if err != nil {
 		return nil, err
 	}
-	uploadID, err := s.Hold(ctx, caller.Shop.ID, file)
-	if err != nil {
-		return nil, err
+	uploadID := file.heldID
+	if uploadID == 0 {
+		uploadID, err = s.Hold(ctx, caller.Shop.ID, file.SectionReader)
+		if err != nil {
+			return nil, err
+		}
 	}
 	r := &record{uploadID: uploadID, options: options, Batch: &jisrv1.Batch{
 		Status: pending, TotalRows: int32(rows), Filename: req.GetFilename(), DryRun: req.GetDryRun(),
@@ -116,10 +118,21 @@ func (s *Service) optionsOf(shop *jisrv1.Shop, req *jisrv1.UploadBatchRequest) (
 }
 
 // Survey returns the fault that Upload would find in a file, and stores nothing.
-func (s *Service) Survey(shop *jisrv1.Shop, req *jisrv1.UploadBatchRequest, file *io.SectionReader) error {
+func (s *Service) Survey(ctx context.Context, shop *jisrv1.Shop, req *jisrv1.UploadBatchRequest, file File) error {
 	options, err := s.optionsOf(shop, req)
-	if err == nil {
-		_, _, err = s.Reader.Survey(file, &options)
+	if err != nil {
+		return err
 	}
+	_, _, err = s.survey(ctx, file, &options)
 	return err
+}
+
+// survey reads one file at a time, since even a small one may unpack to a large one.
+func (s *Service) survey(ctx context.Context, file File, options *Options) (int, []fault.Warning, error) {
+	release, err := s.surveys.Acquire(ctx, 1)
+	if err != nil {
+		return 0, nil, err
+	}
+	defer release()
+	return s.Reader.Survey(file.SectionReader, options)
 }

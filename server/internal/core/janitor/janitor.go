@@ -13,12 +13,12 @@ import (
 const (
 	// Interval is the time between sweeps.
 	Interval = time.Minute
-	// Rows is the most that a chore should delete in one write.
-	Rows = 200
+	// rowsPerWrite is the limit that each chore is given.
+	rowsPerWrite = 200
 )
 
-// Chore deletes a few rows and returns how many. It is repeated until that is 0.
-type Chore func(*store.Tx) (int64, error)
+// Chore deletes at most limit rows and returns how many. It is repeated until that is 0.
+type Chore func(tx *store.Tx, limit int) (int64, error)
 
 // Janitor runs chores by name.
 type Janitor struct {
@@ -46,8 +46,9 @@ func (j *Janitor) Run(ctx context.Context) {
 }
 
 func (j *Janitor) finish(ctx context.Context, chore Chore) error {
+	step := func(tx *store.Tx) (int64, error) { return chore(tx, rowsPerWrite) }
 	for {
-		if count, err := store.Update(ctx, j.DB, store.NoShop, chore); count == 0 || err != nil {
+		if count, err := store.Update(ctx, j.DB, store.NoShop, step); count == 0 || err != nil {
 			return err
 		}
 	}

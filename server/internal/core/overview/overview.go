@@ -75,9 +75,9 @@ func addHours(tx *store.Tx, shopID int64, res *jisrv1.GetOverviewResponse) error
 }
 
 // Forget drops some of the counts that are too old to matter.
-func Forget(tx *store.Tx) (int64, error) {
+func Forget(tx *store.Tx, limit int) (int64, error) {
 	return tx.Count(`
 		DELETE FROM activity WHERE (shop_id, hour) IN (
-			SELECT a.shop_id, a.hour FROM shops s CROSS JOIN activity a WHERE a.shop_id = s.id AND a.hour < ? LIMIT 200
-		)`, tx.Now.Add(-keep))
+			SELECT a.shop_id, a.hour FROM shops s CROSS JOIN activity a WHERE a.shop_id = s.id AND a.hour < ? LIMIT ?
+		)`, tx.Now.Add(-keep), limit)
 }

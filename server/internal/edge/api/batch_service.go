@@ -6,22 +6,18 @@ import (
 	"io"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
 func (a *API) UploadBatch(ctx context.Context, req *jisrv1.UploadBatchRequest) (*jisrv1.UploadBatchResponse, error) {
-	return a.UploadFile(ctx, req, io.NewSectionReader(bytes.NewReader(req.GetFile()), 0, int64(len(req.GetFile()))))
+	content := io.NewSectionReader(bytes.NewReader(req.GetFile()), 0, int64(len(req.GetFile())))
+	return a.UploadFile(ctx, req, batch.File{SectionReader: content})
 }
 
 // UploadFile is UploadBatch for a file that is not in memory.
-func (a *API) UploadFile(ctx context.Context, req *jisrv1.UploadBatchRequest, file *io.SectionReader) (*jisrv1.UploadBatchResponse, error) {
+func (a *API) UploadFile(ctx context.Context, req *jisrv1.UploadBatchRequest, file batch.File) (*jisrv1.UploadBatchResponse, error) {
 	return serve(ctx, a, req, func(ctx context.Context, caller *shop.Caller, req *jisrv1.UploadBatchRequest) (*jisrv1.UploadBatchResponse, error) {
-		// Even a small file may unpack to a large one.
-		leave, err := enter(ctx, a.Guard.Rooms.parsing, 1)
-		if err != nil {
-			return nil, err
-		}
-		defer leave()
 		accepted, err := a.Batches.Upload(ctx, caller, req, file)
 		return &jisrv1.UploadBatchResponse{Batch: accepted}, err
 	})

@@ -4,10 +4,8 @@ import (
 	"context"
 	"io"
 	"net/http"
-	"time"
 
-	"golang.org/x/sync/semaphore"
-
+	"github.com/jisr-hub/jisr/server/internal/base/capacity"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
 )
@@ -17,28 +15,17 @@ const (
 	largeBytes = 1 << 20
 	// memoryBytes is the most that large bodies which are read whole may come to.
 	memoryBytes = 32 << 20
-	// roomWait is short, since a refusal costs the client less than a held connection.
-	roomWait = 5 * time.Second
 )
 
 // Rooms bound the memory and the temporary files that requests can take together.
 type Rooms struct {
-	// inMemory counts bytes, and the others count uploads.
-	inMemory, onDisk, parsing *semaphore.Weighted
+	// inMemory counts bytes, and onDisk counts uploads.
+	inMemory, onDisk *capacity.Limit
 }
 
 // NewRooms returns empty rooms.
 func NewRooms() Rooms {
-	return Rooms{semaphore.NewWeighted(memoryBytes), semaphore.NewWeighted(16), semaphore.NewWeighted(1)}
-}
-
-func enter(ctx context.Context, room *semaphore.Weighted, size int64) (leave func(), err error) {
-	ctx, cancel := context.WithTimeout(ctx, roomWait)
-	defer cancel()
-	if room.Acquire(ctx, size) != nil {
-		return nil, &fault.Error{Code: fault.Unavailable, Message: "The hub is busy with other large requests. Try again shortly.", RetryAfter: roomWait}
-	}
-	return func() { room.Release(size) }, nil
+	return Rooms{inMemory: capacity.NewLimit(memoryBytes), onDisk: capacity.NewLimit(16)}
 }
 
 // lodge makes an admitted request wait for room, should its body turn out large.
@@ -61,7 +48,7 @@ func (rooms Rooms) lodge(r *http.Request) {
 type roomedBody struct {
 	io.ReadCloser
 	ctx  context.Context
-	room *semaphore.Weighted
+	room *capacity.Limit
 	size int64
 	// free is how much more may be read without room.
 	free int64
@@ -70,7 +57,7 @@ type roomedBody struct {
 func (b *roomedBody) Read(into []byte) (int, error) {
 	n, err := b.ReadCloser.Read(into)
 	if b.free -= int64(n); b.free < 0 && b.room != nil {
-		leave, err := enter(b.ctx, b.room, b.size)
+		leave, err := b.room.Acquire(b.ctx, b.size)
 		if err != nil {
 			return 0, connectError(fault.Of(err))
 		}

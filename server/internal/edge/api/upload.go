@@ -115,6 +115,6 @@ func (a *API) acceptUpload(r *http.Request) (*jisrv1.Batch, error) {
 			return nil, err
 		}
 	}
-	res, err := a.UploadFile(r.Context(), req, upload.SectionReader)
+	res, err := a.UploadFile(r.Context(), req, batch.File{SectionReader: upload.SectionReader})
 	return res.GetBatch(), err
 }

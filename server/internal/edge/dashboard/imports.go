@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"net/url"
 	"strconv"
@@ -14,6 +13,7 @@ import (
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile"
 )
@@ -27,7 +27,7 @@ func (d *dashboard) upload(v *visit) error {
 	}
 	defer file.Close()
 	options := url.Values{"filename": {file.Name}, "mode": file.Fields["mode"], "force": file.Fields["force"]}
-	err = d.rehearse(v, options, file.SectionReader)
+	err = d.rehearse(v, options, batch.File{SectionReader: file.SectionReader})
 	if _, unknown := errors.AsType[*catalogfile.UnknownLayout](err); !unknown {
 		return err
 	}
@@ -38,7 +38,7 @@ func (d *dashboard) upload(v *visit) error {
 	return err
 }
 
-func (d *dashboard) rehearse(v *visit, options url.Values, file *io.SectionReader) error {
+func (d *dashboard) rehearse(v *visit, options url.Values, file batch.File) error {
 	res, err := call(v, func(ctx context.Context, req *jisrv1.UploadBatchRequest) (*jisrv1.UploadBatchResponse, error) {
 		req.DryRun = true
 		return d.UploadFile(ctx, req, file)
@@ -53,7 +53,7 @@ func (d *dashboard) rehearse(v *visit, options url.Values, file *io.SectionReade
 	return err
 }
 
-func (d *dashboard) held(v *visit) (*io.SectionReader, error) {
+func (d *dashboard) held(v *visit) (batch.File, error) {
 	id, _ := strconv.ParseInt(v.r.PathValue("file"), 10, 64) // No file has the id 0.
 	return d.Batches.Held(v.ctx, v.Caller.Shop.ID, id)
 }
@@ -65,7 +65,7 @@ func (d *dashboard) listColumns(v *visit) error {
 	}
 	unmapped := proto.CloneOf(v.Caller.Shop.Shop)
 	unmapped.ColumnMap = nil
-	err = d.Batches.Survey(unmapped, &jisrv1.UploadBatchRequest{}, file)
+	err = d.Batches.Survey(v.ctx, unmapped, &jisrv1.UploadBatchRequest{}, file)
 	sheet, unknown := errors.AsType[*catalogfile.UnknownLayout](err)
 	if !unknown {
 		return cmp.Or(err, fault.New(fault.Conflict, "The file needs no mapping now. Upload it again."))
