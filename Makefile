@@ -52,6 +52,8 @@ breaking: $(BUF) $(PROTODEPS) ## Fail if the protos break those of the commit AG
 
 lint: $(LINT) $(BUF) $(PROTODEPS) ## Lint and type-check every language, and check formatting.
 	$(LINT) run
+	cd .tools/gen && ../bin/golangci-lint run
+	go run ./server/stylecheck $$(git ls-files '*.go')
 	$(BUF) lint proto
 	$(BUF) format proto --diff --exit-code
 	$(call clients,lint)
