@@ -23,10 +23,12 @@ test: ## Run every test, and name the suites that a missing program skips.
 	@[ -n "$$JISR_TEST_POSTGRES$$(command -v initdb)$(wildcard /usr/lib/postgresql/*/bin/initdb)" ] || echo "Skipping the pass on PostgreSQL: it is not installed."
 	go test -count=1 -parallel 6 -timeout 15m ./...
 
+RACED := $(addprefix ./server/internal/,app/hub edge/api edge/dialect/shopkit \
+	core/change core/customer core/janitor core/outbox core/subscription)
 # SQLite is many times slower under the detector, so the tests of large inputs stay out.
 race: ## Run the store's tests, and the hub's of concurrent work, under the race detector.
 	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off ./server/internal/base/store
-	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off -parallel 4 ./server/internal/app/hub \
+	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off -parallel 4 $(RACED) \
 		-run 'Histories|Redriv|OldURL|Erasure|Stream|Secrets|Suspension|StopsSending'
 
 soak: ## Run the fault tests for much longer, with a new seed.

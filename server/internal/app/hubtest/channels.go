@@ -63,3 +63,31 @@ func BotEvent(number int, payload string, more ...string) string {
 func Offer(more ...string) string {
 	return Object(append([]string{`"customerName":"Seller","customerPhone":"+27000000001","items":[{"name":"Camera","botEstimatedPrice":120.5}]`}, more...)...)
 }
+
+// KeetaAccepted is the pattern for the hub's reply to a good push.
+const KeetaAccepted = `{"code":0,"message":"success"}`
+
+// KeetaOrder is two of A and one thing that the shop has never heard of, with fees and a discount.
+func KeetaOrder(id int64, currency string) string {
+	return fmt.Sprintf(`{
+		"baseOrder":{"orderViewId":%d,"ctime":1749008000000,"payType":"ApplePay"},
+		"merchantOrder":{"shopId":145541},
+		"recipientInfo":{"name":"Guest","phone":"0500000000","interCode":"966","addressName":"Olaya"},
+		"feeDtl":{"customerFee":{
+			"i18n":{"currency":%q},
+			"productPrice":2900,"shippingFee":700,"platformFee":100,"tip":50,"discounts":400,"payTotal":3350
+		}},
+		"products":[
+			{"skuId":11,"skuOpenItemCode":"A","name":"Tea","count":2,"price":1000,"priceWithGroup":{"unitPrice":1200}},
+			{"skuId":12,"skuOpenItemCode":"","name":"Dates","count":1,"price":500}
+		]
+	}`, id, currency)
+}
+
+// NewKeetaShop makes a shop in riyals that has Keeta on, and five of product A.
+func (h *Hub) NewKeetaShop() *Shop {
+	s := h.NewShop(`"currency":"SAR"`)
+	s.UseKeeta().Want(`{"app_id":"3762772727","app_secret":"-"}`)
+	s.Upsert("A", `"external_id":"ERP-1","price_fils":1,"stock_qty":5`)
+	return s
+}

@@ -151,3 +151,15 @@ func closeClients(url string) {
 		}
 	}
 }
+
+// Patch calls a PATCH route.
+func (c *Client) Patch(path, body string) *Reply {
+	c.T.Helper()
+	return c.Do(http.MethodPatch, path, body)
+}
+
+// SKUs returns those of the products that a query lists.
+func (c *Client) SKUs(query string) []string {
+	c.T.Helper()
+	return c.Get("/api/products?"+query).Each("products", "sku")
+}

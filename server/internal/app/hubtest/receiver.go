@@ -85,3 +85,20 @@ func (r *Receiver) Next() *Reply {
 
 // Unread counts the requests that Next has not returned.
 func (r *Receiver) Unread() int { return len(r.received) }
+
+// Hold keeps requests unanswered until release gives their status. Each reply echoes its request.
+func (r *Receiver) Hold() (release func(status int)) {
+	var answer int
+	released := make(chan struct{})
+	r.Answer(func(w http.ResponseWriter, req *http.Request, got *Reply) {
+		select {
+		case <-released:
+			http.Error(w, got.Body, answer)
+		case <-req.Context().Done():
+		}
+	})
+	return func(status int) {
+		answer = status
+		close(released)
+	}
+}

@@ -117,3 +117,10 @@ func (s *Shop) Finished(batchID string) *Reply {
 	s.T.Helper()
 	return s.Connector.Await("/api/integration/bulk/"+batchID, `{"finished_at":"*"}`)
 }
+
+// NewShopWithProduct makes a shop with one product, A, which has a price and never runs out.
+func (h *Hub) NewShopWithProduct() *Shop {
+	s := h.NewShop("")
+	s.Upsert("A", `"price_fils":1000`)
+	return s
+}
