@@ -4,104 +4,208 @@ package main
 
 import (
 	"fmt"
-	"io"
-	"net/http"
-	"net/http/httptest"
 	"sync/atomic"
 	"time"
 )
 
-const backlog = 20_000
+const (
+	// backlogSize is how many deliveries are drained.
+	backlogSize = 20_000
 
-// receiver acknowledges webhooks, and passes word of each on.
-func (b *bench) receiver() (url string, heard chan struct{}) {
-	heard = make(chan struct{}, 2*backlog)
-	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		_, _ = io.Copy(io.Discard, r.Body)
-		heard <- struct{}{}
-	}))
-	b.cleanups = append(b.cleanups, server.Close)
-	return server.URL, heard
+	// The time from one call to the next, where a median or a 99th percentile is measured.
+	medianInterval = 20 * time.Millisecond
+	p99Interval    = 5 * time.Millisecond
+)
+
+// targetSuite is what the measurements of one hub share.
+type targetSuite struct {
+	report   *report
+	noop     endpoint
+	bare     bareBaselines
+	hub      *hub
+	receiver *receiver
+	shop     *shop
+	catalog  []byte
 }
 
-func hear(heard chan struct{}, count int) {
-	timeout := time.After(5 * time.Minute)
-	for range count {
-		select {
-		case <-heard:
-		case <-timeout:
-			panic("a webhook never came")
-		}
-	}
-}
-
-// ingest returns the events a second that requests of so many achieve, and checks that each was applied.
-func (p *process) ingest(name string, clients, count int, send func()) float64 {
-	const applied = "changes WHERE topic = 'stock.changed'"
-	before := p.count(applied)
-	defer p.profile(name)()
-	perSecond, total := rate(clients, func(int64) { send() })
-	expect("the changes made", p.count(applied)-before, total*int64(count))
-	return perSecond * float64(count)
-}
-
-func (b *bench) targets(hub *process) {
+// measureTargets starts a hub on an empty database, and holds it to every target.
+// The order matters: each measurement works on what the earlier ones stored.
+func (b *bench) measureTargets(database string) {
+	h := b.startHub(database)
 	time.Sleep(time.Second)
-	idle, own, bare := hub.memory("VmRSS"), hub.memory("RssAnon"), b.floors()
-	url, heard := b.receiver()
-	s, file := hub.newShop(url), catalogFile(0, products)
+	idleMB := h.memoryMB("VmRSS")
+	idleOwnMB := h.memoryMB("RssAnon")
 
-	recorded := hub.profile("import")
-	first := s.upload(file, "created_rows")
-	recorded()
-	expect("products found", len(s.storefront.call("GET", "/api/products?page_size=1&q="+skuOf(products-1), "")["products"].([]any)), 1)
-	b.report("Import of 50,000 rows", " s", first, bare.insertSeconds, -1.6)
-	recorded = hub.profile("again")
-	b.report("The same file again", " s", s.upload(file, "unchanged_rows"), first, -0.5)
-	recorded()
+	s := &targetSuite{report: b.report, noop: b.noop, hub: h}
+	s.bare = b.measureBareSQLite()
+	s.receiver = b.startReceiver()
+	s.shop = h.newShop(s.receiver.url)
+	s.catalog = catalogFile(0, products)
 
-	noopJSON, _ := rate(clients, func(int64) { b.noopJSON() })
-	b.report("Single events, JSON", "/s", hub.ingest("json", clients, 1, func() { sendJSON(s.connector, products, 1) }), noopJSON, 0.45)
-	noopConnect, _ := rate(clients, func(int64) { sendConnect(*b.noop, products) })
-	b.report("Single events, Connect", "/s", hub.ingest("connect", clients, 1, func() { sendConnect(s.connector, products) }), noopConnect, 0.45)
-	b.report("Batches of 100", "/s", hub.ingest("batches", 8, 100, func() { sendJSON(s.connector, products, 100) }), bare.eventsPerSecond, 0.75)
-	b.report("Draining deliveries", "/s", drain(hub, s, url, heard), noopJSON, 0.25)
-
-	const pace = 20 * time.Millisecond
-	b.report("Order to webhook, median", " ms", latency(0.5, pace, times(150), func() {
-		s.storefront.call("POST", "/api/orders", `{"customer":{"name":"Bench","phone":"1"},"items":[{"sku":"SKU-000001","qty":1}]}`)
-		hear(heard, 1)
-	}), bare.commitMillis+2*latency(0.5, pace, times(100), b.noopJSON), -4)
-
-	event := func() { sendJSON(s.connector, products, 1) }
-	quiet, other := latency(0.99, 5*time.Millisecond, times(500), event), hub.newShop("")
-	var imported atomic.Bool
-	go func() { other.upload(file, "created_rows"); imported.Store(true) }()
-	b.report("Events during another's import, p99", " ms", latency(0.99, 5*time.Millisecond, func(int) bool { return !imported.Load() }, event), quiet, -10)
-
-	b.report(fmt.Sprintf("Memory, idle (%.0f MB is not the mapped binary)", own), " MB", idle, 40, -1)
-	b.report("Memory, peak", " MB", hub.memory("VmHWM"), 150, -1)
-	hub.stop()
+	s.measureImport()
+	noopJSON := measureThroughput(singleClients, func(int64) { s.sendNoopEvent() })
+	s.measureEventsAsJSON(noopJSON)
+	s.measureEventsOverConnect()
+	s.measureEventBatches()
+	s.measureDrain(noopJSON)
+	s.measureOrderToWebhook()
+	s.measureEventsDuringImport()
+	s.reportMemory(idleMB, idleOwnMB)
+	h.stop()
 }
 
-// queue gives a suspended subscription so many deliveries, and returns its path.
-func (s *tenant) queue(url string, catalogSize, count int) string {
-	path := fmt.Sprint("/api/subscriptions/", s.subscriber.call("POST", "/api/subscriptions", `{"topics":["stock.changed"],"url":"`+url+`"}`)["id"])
-	s.subscriber.call("POST", path+"/suspend", "")
-	for range count / 1000 {
-		sendJSON(s.connector, catalogSize, 1000)
-	}
-	return path
+func (s *targetSuite) sendEvent() {
+	sendEventsAsJSON(s.shop.connector, products, 1)
 }
 
-func drain(hub *process, s *tenant, url string, heard chan struct{}) (perSecond float64) {
-	path := s.queue(url, products, backlog)
-	defer hub.profile("drain")()
+func (s *targetSuite) sendNoopEvent() {
+	sendEventAsProtoJSON(s.noop, products)
+}
+
+func (s *targetSuite) measureImport() {
+	waitForProfile := s.hub.startProfile("import")
+	firstSeconds := s.shop.importFile(s.catalog, "created_rows")
+	waitForProfile()
+
+	found := s.shop.storefront.call("GET", "/api/products?page_size=1&q="+productSKU(products-1), "")
+	expect("products found", len(found["products"].([]any)), 1)
+	s.report.add(result{
+		work:     "Import of 50,000 rows",
+		unit:     " s",
+		figure:   firstSeconds,
+		baseline: s.bare.insertSeconds,
+		target:   atMost(1.6),
+	})
+
+	waitForProfile = s.hub.startProfile("again")
+	againSeconds := s.shop.importFile(s.catalog, "unchanged_rows")
+	s.report.add(result{
+		work:     "The same file again",
+		unit:     " s",
+		figure:   againSeconds,
+		baseline: firstSeconds,
+		target:   atMost(0.5),
+	})
+	waitForProfile()
+}
+
+func (s *targetSuite) measureEventsAsJSON(noop throughput) {
+	perSecond := s.hub.measureIngest("json", singleClients, 1, s.sendEvent)
+	s.report.add(result{
+		work:     "Single events, JSON",
+		unit:     "/s",
+		figure:   perSecond,
+		baseline: noop.perSecond,
+		target:   atLeast(0.45),
+	})
+}
+
+func (s *targetSuite) measureEventsOverConnect() {
+	noop := measureThroughput(singleClients, func(int64) {
+		sendEventOverConnect(s.noop, products)
+	})
+	perSecond := s.hub.measureIngest("connect", singleClients, 1, func() {
+		sendEventOverConnect(s.shop.connector, products)
+	})
+	s.report.add(result{
+		work:     "Single events, Connect",
+		unit:     "/s",
+		figure:   perSecond,
+		baseline: noop.perSecond,
+		target:   atLeast(0.45),
+	})
+}
+
+func (s *targetSuite) measureEventBatches() {
+	perSecond := s.hub.measureIngest("batches", batchClients, eventsPerBatch, func() {
+		sendEventsAsJSON(s.shop.connector, products, eventsPerBatch)
+	})
+	s.report.add(result{
+		work:     "Batches of 100",
+		unit:     "/s",
+		figure:   perSecond,
+		baseline: s.bare.eventsPerSecond,
+		target:   atLeast(0.75),
+	})
+}
+
+// measureDrain times a backlog from its subscription's resuming until every delivery is recorded as delivered.
+func (s *targetSuite) measureDrain(noop throughput) {
+	subscription := s.shop.queueDeliveries(s.receiver.url, products, backlogSize)
+	waitForProfile := s.hub.startProfile("drain")
+	defer waitForProfile()
+
 	began := time.Now()
-	s.subscriber.call("POST", path+"/resume", "")
-	hear(heard, backlog)
-	await("the record of the deliveries", func() bool { return hub.count("deliveries WHERE status = 'delivered'") == backlog })
-	perSecond = backlog / time.Since(began).Seconds()
-	s.subscriber.call("DELETE", path, "")
-	return perSecond
+	s.shop.subscriber.call("POST", subscription+"/resume", "")
+	s.receiver.await(backlogSize)
+	await("the record of the deliveries", func() bool {
+		return s.hub.count("SELECT count(*) FROM deliveries WHERE status = 'delivered'") == backlogSize
+	})
+	took := time.Since(began)
+
+	s.shop.subscriber.call("DELETE", subscription, "")
+	s.report.add(result{
+		work:     "Draining deliveries",
+		unit:     "/s",
+		figure:   backlogSize / took.Seconds(),
+		baseline: noop.perSecond,
+		target:   atLeast(0.25),
+	})
+}
+
+func (s *targetSuite) measureOrderToWebhook() {
+	orders := timeCalls(150, medianInterval, func() {
+		s.shop.placeOrder("1")
+		s.receiver.await(1)
+	})
+	noopCalls := timeCalls(100, medianInterval, s.sendNoopEvent)
+
+	// An order needs at least a call in, a commit and a call out.
+	leastMillis := s.bare.commitMillis + 2*noopCalls.medianMillis()
+	s.report.add(result{
+		work:     "Order to webhook, median",
+		unit:     " ms",
+		figure:   orders.medianMillis(),
+		baseline: leastMillis,
+		target:   atMost(4),
+	})
+}
+
+func (s *targetSuite) measureEventsDuringImport() {
+	alone := timeCalls(500, p99Interval, s.sendEvent)
+
+	otherShop := s.hub.newShop("")
+	var imported atomic.Bool
+	go func() {
+		otherShop.importFile(s.catalog, "created_rows")
+		imported.Store(true)
+	}()
+	importing := func(int) bool { return !imported.Load() }
+	duringImport := timeCallsWhile(importing, p99Interval, s.sendEvent)
+
+	s.report.add(result{
+		work:     "Events during another's import, p99",
+		unit:     " ms",
+		figure:   duringImport.p99Millis(),
+		baseline: alone.p99Millis(),
+		target:   atMost(10),
+	})
+}
+
+// reportMemory has budgets in place of baselines.
+func (s *targetSuite) reportMemory(idleMB, idleOwnMB float64) {
+	s.report.add(result{
+		work:     fmt.Sprintf("Memory, idle (%.0f MB is not the mapped binary)", idleOwnMB),
+		unit:     " MB",
+		figure:   idleMB,
+		baseline: 40,
+		target:   atMost(1),
+	})
+	s.report.add(result{
+		work:     "Memory, peak",
+		unit:     " MB",
+		figure:   s.hub.memoryMB("VmHWM"),
+		baseline: 150,
+		target:   atMost(1),
+	})
 }
