@@ -11,8 +11,9 @@ func TestABotThatRetriesThroughServerErrorsMakesOnePurchase(t *testing.T) {
 	db := NewDatabase(t)
 	hub := serve(t, db)
 	s := hub.newShop("")
-	set, _ := jisr(t, []string{"JISR_URL=" + hub.url, "JISR_KEY=" + s.Owner.Key, "JISR_SECRET=" + ChannelSecret}, "keysers", "set", s.Key)
-	set.Want(`{"legacy":false}`)
+	env := append(keyEnv(hub.url, s.Owner.Key), "JISR_SECRET="+ChannelSecret)
+	jisr(t, env, "keysers", "set", s.Key).Want(`{"legacy":false}`)
+
 	// Each try fails at a later write, and the reply to the first success is lost.
 	event := BotEvent(1, Offer())
 	for _, table := range []string{"customers", "quotes", "events", "changes"} {
@@ -22,6 +23,7 @@ func TestABotThatRetriesThroughServerErrorsMakesOnePurchase(t *testing.T) {
 	}
 	s.FromBot(event).Is(201, `{}`)
 	s.FromBot(event).Is(200, `{"duplicate":true}`)
+
 	s.Owner.Get("/api/quotes").Want(`{"quotes":[{"proposed_total_fils":120500}]}`)
 	s.Owner.Get("/api/customers").Want(`{"customers":[{}]}`)
 }
@@ -30,20 +32,32 @@ func TestKeetaRegisterSetsEveryEvent(t *testing.T) {
 	t.Parallel()
 	hub := serve(t, NewDatabase(t))
 	s := hub.newShop("")
+	env := keyEnv(hub.url, s.Owner.Key)
+
 	// The hub's own sending side stands in for Keeta's API, and checks each signature.
-	keeta, hooks := hub.newShop(""), NewReceiver(t)
+	keeta := hub.newShop("")
+	hooks := NewReceiver(t)
 	appID := keeta.Owner.Get(keeta.Admin + "/connections").Text("connections.2.id")
-	env := []string{"JISR_URL=" + hub.url, "JISR_KEY=" + s.Owner.Key}
-	register := func(secret string) *Reply {
-		set, _ := jisr(t, env, "keeta", "set", s.Key, "--app-id", appID, "--app-secret", secret, "--shop-id", "7", "--callback-url", hooks.URL, "--base-url", hub.url)
+	registerWith := func(secret string) result {
+		set := jisr(t, env, "keeta", "set", s.Key,
+			"--app-id", appID,
+			"--app-secret", secret,
+			"--shop-id", "7",
+			"--callback-url", hooks.URL,
+			"--base-url", hub.url,
+		)
 		set.Want(`{"base_url":"` + hub.url + `"}`)
-		reply, _ := jisr(t, env, "keeta", "register", s.Key, "--test")
-		return reply
+		return jisr(t, env, "keeta", "register", s.Key, "--test")
 	}
-	refused := register("wrong")
-	Equal(t, "the exit code is 1", refused.Status, 300)
+
+	refused := registerWith("wrong")
+	Equal(t, "the exit code", refused.exitCode, 1)
 	contains(t, refused.Body, "1001 the reply has code 115000100")
-	contains(t, register(keeta.SubscriberSecret).OK().Body, "1001 registered", "1201 registered")
-	keeta.Subscriber.Get("/api/subscriptions").Want(`{"subscriptions":[{"url":"` + hooks.URL + `",
-		"topics":["1001","1002","1003","1004","1005","1006","1007","1101","1102","1201"]}]}`)
+
+	accepted := registerWith(keeta.SubscriberSecret).OK()
+	contains(t, accepted.Body, "1001 registered", "1201 registered")
+	keeta.Subscriber.Get("/api/subscriptions").Want(`{"subscriptions":[{
+		"url":"` + hooks.URL + `",
+		"topics":["1001","1002","1003","1004","1005","1006","1007","1101","1102","1201"]
+	}]}`)
 }

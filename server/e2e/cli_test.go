@@ -12,71 +12,91 @@ import (
 func TestTheFirstStartShowsTheTokenOnceAndWhatToDoNext(t *testing.T) {
 	t.Parallel()
 	env := []string{"JISR_LISTEN=127.0.0.1:0", "JISR_DB=" + NewDatabase(t)}
+
 	first := start(t, env, "serve")
-	token := first.find(`JISR_ADMIN_TOKEN=(\S+)\n`)
-	first.find(`jisr shop create`)
+	token := first.awaitOutput(`JISR_ADMIN_TOKEN=(\S+)\n`)
+	first.awaitOutput(`jisr shop create`)
 	first.stop()
 
 	second := start(t, env, "serve")
-	url := second.find(`listening on (\S+)\n`)
-	made, _ := jisr(t, []string{"JISR_URL=" + url, "JISR_ADMIN_TOKEN=" + token}, "shop", "create", "First")
-	made.Want(`{"name":"First"}`)
+	jisr(t, operatorEnv(second.awaitURL(), token), "shop", "create", "First").Want(`{"name":"First"}`)
 	second.stop()
 	Equal(t, "a token is shown again", strings.Contains(second.output.String(), "op_live_"), false)
 
-	url = start(t, append(env, "JISR_ADMIN_TOKEN="+AdminToken), "serve").find(`listening on (\S+)\n`)
-	(&Client{T: t, URL: &url, Key: token, Protocol: JSON}).Get("/api/admin/shops").Fails("unauthenticated", "")
+	// A token that is given replaces the one that was made.
+	third := start(t, append(env, "JISR_ADMIN_TOKEN="+AdminToken), "serve")
+	jsonClient(t, third.awaitURL(), token).Get("/api/admin/shops").Fails("unauthenticated", "")
 }
 
 func TestShopCommandsProvisionAWorkingShop(t *testing.T) {
 	t.Parallel()
-	hub, hooks := serve(t, NewDatabase(t)), NewReceiver(t)
-	env := []string{"JISR_URL=" + hub.url, "JISR_ADMIN_TOKEN=" + AdminToken}
-	shop := func(args ...string) *Reply {
-		reply, _ := jisr(t, env, append([]string{"shop"}, args...)...)
-		return reply
+	hub := serve(t, NewDatabase(t))
+	hooks := NewReceiver(t)
+	env := operatorEnv(hub.url, AdminToken)
+	shop := func(args ...string) result {
+		return jisr(t, env, append([]string{"shop"}, args...)...)
 	}
-	as := func(key string) *Client { return &Client{T: t, URL: &hub.url, Key: key, Protocol: JSON} }
 
-	key := shop("create", "دكان", "--currency", "SAR", "--column-map", "title_en=Name").Want(`{"currency":"SAR"}`).Text("public_key")
+	created := shop("create", "دكان", "--currency", "SAR", "--column-map", "title_en=Name")
+	key := created.Want(`{"currency":"SAR"}`).Text("public_key")
 	shop("update", key, "--default-format", "csv").Want(`{"default_format":"csv","column_map":{"title_en":"Name"}}`)
 	shop("show", key).Want(`{"name":"دكان"}`)
 	shop("list").Want(`{"shops":[{}]}`)
-	connector := as(shop("provision", key).Text("api_key"))
+
+	connector := jsonClient(t, hub.url, shop("provision", key).Text("api_key"))
 	bot := shop("connect", key, "bot", "--role", "storefront")
-	connector.Post("/api/integration/events", Event("product.upserted", Product("A", `"price_sar":5`))).Want(`{"summary":{"applied":1}}`)
-	as(bot.Text("api_key")).Post("/api/orders", Order("A", 1)).OK()
+	storefront := jsonClient(t, hub.url, bot.Text("api_key"))
+	upsert := Event("product.upserted", Product("A", `"price_sar":5`))
+	connector.Post("/api/integration/events", upsert).Want(`{"summary":{"applied":1}}`)
+	storefront.Post("/api/orders", Order("A", 1)).OK()
+
+	// The order's delivery fails until the connector has a URL.
 	shop("deliveries", key, "--status", "failed").Want(`{"deliveries":[{}]}`)
 	shop("provision", key, "--outbound-url", hooks.URL).Want(`{"api_key":"-"}`)
 	shop("redrive", key).Want(`{"redriven":1}`)
 	hooks.Next().Want(`{"data":{"total_fils":5000}}`)
+
 	shop("rotate", key, bot.Text("id"), "--rotate-key").Want(`{"api_key":"*"}`)
 	shop("revoke", key, bot.Text("id")).OK()
 	shop("connections", key).Want(`{"connections":[]}`)
 	shop("disable", key).Want(`{"enabled":false}`)
 	connector.Get("/api/products").Fails("unauthenticated", "")
 
-	for text, args := range map[string][]string{
-		"There is no shop": {"shop", "show", "pk_live_none"}, "must be one of sku": {"shop", "create", "x", "--match-key", "name"},
-		"JISR_ADMIN_TOKEN": {"shop", "list", "--admin-token="}, "--tls-key": {"serve", "--tls-cert", binary},
-	} {
-		reply, stderr := jisr(t, env, args...)
-		Equal(t, text+" is a failure", reply.Status > 200, true)
-		contains(t, stderr, text)
+	mistakes := []struct {
+		args    []string
+		message string
+	}{
+		{args: []string{"shop", "show", "pk_live_none"}, message: "There is no shop"},
+		{args: []string{"shop", "create", "x", "--match-key", "name"}, message: "must be one of sku"},
+		{args: []string{"shop", "list", "--admin-token="}, message: "JISR_ADMIN_TOKEN"},
+		{args: []string{"serve", "--tls-cert", binaryPath}, message: "--tls-key"},
 	}
+	for _, mistake := range mistakes {
+		refused := jisr(t, env, mistake.args...)
+		Equal(t, mistake.message+" is a failure", refused.exitCode > 0, true)
+		contains(t, refused.stderr, mistake.message)
+	}
+
 	hub.stop()
-	_, stderr := jisr(t, env, "shop", "list")
-	contains(t, stderr, "cannot reach the hub")
+	contains(t, shop("list").stderr, "cannot reach the hub")
 }
 
 func TestTheDemoRunsTheWholeLoopAndCanStay(t *testing.T) {
 	t.Parallel()
-	played, _ := jisr(t, nil, "demo")
-	contains(t, played.OK().Body, "7 of 8 rows", "duplicate", "order.placed", "signature is right", "delivered", "order.cancelled")
+	played := jisr(t, nil, "demo").OK()
+	contains(t, played.Body,
+		"7 of 8 rows",
+		"duplicate",
+		"order.placed",
+		"signature is right",
+		"delivered",
+		"order.cancelled",
+	)
 
 	demo := start(t, nil, "demo", "--stay")
-	url := demo.find(`JISR_URL=(\S+)\n`)
-	storefront := &Client{T: t, URL: &url, Key: demo.find(`STOREFRONT=(\S+)\n`), Protocol: JSON}
+	url := demo.awaitOutput(`JISR_URL=(\S+)\n`)
+	key := demo.awaitOutput(`STOREFRONT=(\S+)\n`)
+	storefront := jsonClient(t, url, key)
 	ref := storefront.Post("/api/orders", Order("COF-500", 1)).OK().Text("order_ref")
 	storefront.Await("/api/orders/"+ref, `{"external_order_id":"*"}`)
 	demo.stop()
@@ -84,26 +104,37 @@ func TestTheDemoRunsTheWholeLoopAndCanStay(t *testing.T) {
 
 func TestImportAndExport(t *testing.T) {
 	t.Parallel()
-	hub, folder := serve(t, NewDatabase(t)), t.TempDir()
+	hub := serve(t, NewDatabase(t))
 	s := hub.newShop("")
-	env := []string{"JISR_URL=" + hub.url, "JISR_KEY=" + s.Owner.Key}
-	file, refused, book := filepath.Join(folder, "list.csv"), filepath.Join(folder, "refused.csv"), filepath.Join(folder, "all.xlsx")
-	Must(t, os.WriteFile(file, []byte("SKU;Title EN;Title AR;price_jod\nA;Tea;شاي;2,5\nB;Jam;مربى;ask\n"), 0o600))
+	env := keyEnv(hub.url, s.Owner.Key)
 
-	dry, _ := jisr(t, env, "import", file, "--dry-run")
-	contains(t, dry.Body, "nothing was written", "1 created")
+	folder := t.TempDir()
+	file := filepath.Join(folder, "list.csv")
+	errorsFile := filepath.Join(folder, "refused.csv")
+	workbook := filepath.Join(folder, "all.xlsx")
+	const rows = "SKU;Title EN;Title AR;price_jod\n" +
+		"A;Tea;شاي;2,5\n" +
+		"B;Jam;مربى;ask\n"
+	Must(t, os.WriteFile(file, []byte(rows), 0o600))
+
+	dryRun := jisr(t, env, "import", file, "--dry-run")
+	contains(t, dryRun.Body, "nothing was written", "1 created")
 	s.Read("A").Fails("not_found", "")
-	imported, _ := jisr(t, env, "import", file, "--errors", refused)
-	Equal(t, "the exit code is 3", imported.Status, 500)
-	contains(t, imported.Body, "canonical layout, csv, utf-8", "1 created", "1 refused", "line 3: 'price_jod' is not a number")
-	report, err := os.ReadFile(refused)
-	Must(t, err)
-	contains(t, string(report), ",B,", ",ask,")
 
-	exported, _ := jisr(t, env, "export", "-o", book)
-	exported.OK()
-	again, _ := jisr(t, []string{env[0], "JISR_ADMIN_TOKEN=" + AdminToken}, "import", book, "--shop", s.Key)
-	contains(t, again.OK().Body, "xlsx", "1 unchanged")
-	exported, _ = jisr(t, env, "export")
-	exported.Want(`[{"sku":"A","price_fils":2500}]`)
+	imported := jisr(t, env, "import", file, "--errors", errorsFile)
+	Equal(t, "the exit code", imported.exitCode, 3)
+	contains(t, imported.Body,
+		"canonical layout, csv, utf-8",
+		"1 created",
+		"1 refused",
+		"line 3: 'price_jod' is not a number",
+	)
+	refusedRows, err := os.ReadFile(errorsFile)
+	Must(t, err)
+	contains(t, string(refusedRows), ",B,", ",ask,")
+
+	jisr(t, env, "export", "-o", workbook).OK()
+	reimported := jisr(t, operatorEnv(hub.url, AdminToken), "import", workbook, "--shop", s.Key).OK()
+	contains(t, reimported.Body, "xlsx", "1 unchanged")
+	jisr(t, env, "export").Want(`[{"sku":"A","price_fils":2500}]`)
 }

@@ -16,22 +16,26 @@ func TestAFullDiskRefusesWholeWritesUntilThereIsRoom(t *testing.T) {
 	}
 	t.Parallel()
 	db := NewDatabase(t)
-	hub := steady(t, db)
+	hub := serveForLoad(t, db)
 	s := hub.newShop("")
-	l := startLoad(s, hub.url)
-	l.await(100)
-	limit := func(bytes uint64) {
-		Must(t, unix.Prlimit(hub.cmd.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}, nil))
-	}
-	limit(4096)
-	hub.find("request failed")
+	load := startLoad(s, hub.url)
+	load.awaitCalls(100)
+
+	hub.limitFileSize(4096)
+	hub.awaitOutput("request failed")
 
 	refused := s.Send(Event("product.upserted", Product("LOST"))).Fails("unavailable", "Try again")
 	Equal(t, "Retry-After", refused.Header.Get("Retry-After"), "1")
-	s.Connector.Post("/api/integration/bulk?format=csv", "sku,title_en,title_ar\n"+strings.Repeat("LOST,a,b\n", 5000)).Fails("unavailable", "Try again")
+	file := "sku,title_en,title_ar\n" + strings.Repeat("LOST,a,b\n", 5000)
+	s.Connector.Post("/api/integration/bulk?format=csv", file).Fails("unavailable", "Try again")
 	s.Connector.Get("/api/products?sku=LOST").Want(`{"products":[]}`)
 
-	limit(unix.RLIM_INFINITY)
-	l.await(200)
-	l.audit(db)
+	hub.limitFileSize(unix.RLIM_INFINITY)
+	load.awaitCalls(200)
+	load.audit(db)
+}
+
+func (p *process) limitFileSize(bytes uint64) {
+	limit := &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}
+	Must(p.t, unix.Prlimit(p.cmd.Process.Pid, unix.RLIMIT_FSIZE, limit, nil))
 }

@@ -10,54 +10,70 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"testing"
 	"time"
 
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 const (
-	senders = 4
-	onShelf = 1_000_000
+	// eventSenders each set the stock of a product of their own: S0, S1 and so on.
+	eventSenders = 4
+	// initialStock is that of SOLD, the product in every order.
+	initialStock = 1_000_000
+
+	rowsPerBatch        = 450
+	callsBetweenBatches = 300
 )
 
 // load is a shop's mixed traffic, from callers that retry until they are answered,
 // and its record of what the hub acknowledged.
 type load struct {
-	*Shop
-	urls     []string
-	acked    atomic.Int64
-	stopping atomic.Bool
-	running  sync.WaitGroup
+	t    testing.TB
+	shop *Shop
+	// urls are the hub's replicas.
+	urls []string
 
-	events                     [senders]int
-	orders, cancelled, batches []string
-	sequences                  []int
-	cursor                     string
+	acknowledged atomic.Int64
+	stopping     atomic.Bool
+	running      sync.WaitGroup
 
-	mu    sync.Mutex
-	heard map[string][]string // order_ref → event types, without repeats in a row
+	// Each of these has one caller that writes it, and may be read by others once the load has stopped.
+	eventsSent      [eventSenders]int
+	orderRefs       []string
+	cancelledRefs   []string
+	batchIDs        []string
+	changeSequences []int
+	changeCursor    string
+
+	mu sync.Mutex
+	// webhooks has the event types that the connector got for each order_ref, without repeats in a row.
+	webhooks map[string][]string
 }
 
 func startLoad(s *Shop, urls ...string) *load {
-	l := &load{Shop: s, urls: urls, heard: map[string][]string{}}
-	s.Upsert("SOLD", fmt.Sprintf(`"price_fils":1000,"stock_qty":%d`, onShelf))
-	s.Hooks.Answer(l.hear)
-	for sender := range senders {
-		s.Upsert(fmt.Sprint("S", sender))
-		l.repeat(func(n int) {
-			l.insist(s.Connector, "POST", "/api/integration/events",
-				Event("stock.changed", fmt.Sprintf(`{"sku":"S%d","stock_qty":%d}`, sender, n), fmt.Sprintf(`"event_id":"load-%d-%d"`, sender, n)))
-			l.events[sender] = n
-		})
+	l := &load{t: s.T, shop: s, urls: urls, webhooks: map[string][]string{}}
+	s.Upsert("SOLD", fmt.Sprintf(`"price_fils":1000,"stock_qty":%d`, initialStock))
+	s.Hooks.Answer(l.recordWebhook)
+
+	for sender := range eventSenders {
+		s.Upsert(senderSKU(sender))
+		l.startCaller(func(n int) { l.sendEvent(sender, n) })
 	}
-	l.repeat(l.sell)
-	l.repeat(l.upload)
-	l.repeat(func(int) { l.follow() })
-	s.T.Cleanup(l.stop)
+	l.startCaller(l.placeOrder)
+	l.startCaller(l.uploadBatch)
+	l.startCaller(func(int) { l.readChanges() })
+
+	l.t.Cleanup(l.stop)
 	return l
 }
 
-func (l *load) repeat(work func(n int)) {
+func senderSKU(sender int) string {
+	return fmt.Sprint("S", sender)
+}
+
+// startCaller repeats the work, numbered from 1, until the load stops.
+func (l *load) startCaller(work func(n int)) {
 	l.running.Go(func() {
 		for n := 1; !l.stopping.Load(); n++ {
 			work(n)
@@ -65,118 +81,99 @@ func (l *load) repeat(work func(n int)) {
 	})
 }
 
+// stop lets each caller finish its work in progress, so that no call is left unanswered.
 func (l *load) stop() {
 	l.stopping.Store(true)
 	l.running.Wait()
 }
 
-// insist tries any replica until one answers. Only a 503 may ask it to wait.
-func (l *load) insist(as *Client, verb, path, body string) (reply *Reply) {
-	Eventually(l.T, func() string {
-		var err error
-		client := Client{T: l.T, URL: &l.urls[rand.N(len(l.urls))], Key: as.Key}
-		if reply, err = client.TrySend(verb, path, strings.NewReader(body)); err != nil || reply.Status == http.StatusServiceUnavailable {
+// call tries any replica until one answers. Only a 503 may ask it to wait.
+func (l *load) call(as *Client, method, path, body string) *Reply {
+	var answer *Reply
+	Eventually(l.t, func() string {
+		url := l.urls[rand.N(len(l.urls))]
+		replica := Client{T: l.t, URL: &url, Key: as.Key}
+		reply, err := replica.TrySend(method, path, strings.NewReader(body))
+		if err != nil || reply.Status == http.StatusServiceUnavailable {
 			return fmt.Sprint(path, " is not answered: ", err)
+		}
+		answer = reply
+		return ""
+	})
+
+	l.acknowledged.Add(1)
+	return answer.OK()
+}
+
+// awaitCalls returns once count more calls have been acknowledged.
+func (l *load) awaitCalls(count int) {
+	target := l.acknowledged.Load() + int64(count)
+	Eventually(l.t, func() string {
+		if l.acknowledged.Load() < target {
+			return "the load has stalled"
 		}
 		return ""
 	})
-	l.acked.Add(1)
-	return reply.OK()
 }
 
-// await returns once so many more calls have been acknowledged.
-func (l *load) await(calls int) {
-	target := l.acked.Load() + int64(calls)
-	Eventually(l.T, func() string {
-		return strings.Repeat("the load has stalled", min(1, max(0, int(target-l.acked.Load()))))
-	})
+// sendEvent sets a sender's stock to n, so the stock says which event was applied last.
+func (l *load) sendEvent(sender, n int) {
+	data := fmt.Sprintf(`{"sku":"%s","stock_qty":%d}`, senderSKU(sender), n)
+	id := fmt.Sprintf(`"event_id":"load-%d-%d"`, sender, n)
+	l.call(l.shop.Connector, "POST", "/api/integration/events", Event("stock.changed", data, id))
+	l.eventsSent[sender] = n
 }
 
-func (l *load) sell(n int) {
-	ref := l.insist(l.Storefront, "POST", "/api/orders", Order("SOLD", 1, fmt.Sprintf(`"request_id":"%d"`, n))).Text("order_ref")
-	if l.orders = append(l.orders, ref); n%3 == 0 {
-		l.insist(l.Storefront, "POST", "/api/orders/"+ref+"/cancel", "")
-		l.cancelled = append(l.cancelled, ref)
+// placeOrder cancels every third order too.
+func (l *load) placeOrder(n int) {
+	order := Order("SOLD", 1, fmt.Sprintf(`"request_id":"%d"`, n))
+	ref := l.call(l.shop.Storefront, "POST", "/api/orders", order).Text("order_ref")
+	l.orderRefs = append(l.orderRefs, ref)
+
+	if n%3 == 0 {
+		l.call(l.shop.Storefront, "POST", "/api/orders/"+ref+"/cancel", "")
+		l.cancelledRefs = append(l.cancelledRefs, ref)
 	}
 }
 
-func (l *load) upload(n int) {
+// uploadBatch renames the same products each time, and then gives way to the other callers for a while.
+func (l *load) uploadBatch(n int) {
 	file := "sku,title_en,title_ar\n"
-	for row := range 450 {
+	for row := range rowsPerBatch {
 		file += fmt.Sprintf("B%d,Batch %d,دفعة\n", row, n)
 	}
-	l.batches = append(l.batches, l.insist(l.Connector, "POST", "/api/integration/bulk?format=csv", file).Text("batch_id"))
-	for next := l.acked.Load() + 300; l.acked.Load() < next && !l.stopping.Load(); {
+	batch := l.call(l.shop.Connector, "POST", "/api/integration/bulk?format=csv", file)
+	l.batchIDs = append(l.batchIDs, batch.Text("batch_id"))
+
+	resumeAt := l.acknowledged.Load() + callsBetweenBatches
+	for l.acknowledged.Load() < resumeAt && !l.stopping.Load() {
 		<-time.After(5 * time.Millisecond)
 	}
 }
 
-func (l *load) follow() (more bool) {
-	page := l.insist(l.Subscriber, "GET", "/api/changes?page_size=1000&cursor="+l.cursor, "")
+// readChanges reads the next page of the change log, and returns how many changes it had.
+func (l *load) readChanges() int {
+	page := l.call(l.shop.Subscriber, "GET", "/api/changes?page_size=1000&cursor="+l.changeCursor, "")
 	sequences := page.Each("changes", "sequence")
 	for _, text := range sequences {
-		sequence, _ := strconv.Atoi(text)
-		l.sequences = append(l.sequences, sequence)
+		sequence, _ := strconv.Atoi(text) // Anything but a number is 0, which fails the audit.
+		l.changeSequences = append(l.changeSequences, sequence)
 	}
-	l.cursor = page.Text("next_cursor")
-	return len(sequences) > 0
+	l.changeCursor = page.Text("next_cursor")
+	return len(sequences)
 }
 
-func (l *load) hear(_ http.ResponseWriter, _ *http.Request, got *Reply) {
-	var hook struct {
-		Type string `json:"event_type"`
-		Data struct {
-			Ref string `json:"order_ref"`
+func (l *load) recordWebhook(_ http.ResponseWriter, _ *http.Request, got *Reply) {
+	var webhook struct {
+		EventType string `json:"event_type"`
+		Data      struct {
+			OrderRef string `json:"order_ref"`
 		}
 	}
-	_ = json.Unmarshal([]byte(got.Body), &hook) // A body that is cut short is no order's.
+	_ = json.Unmarshal([]byte(got.Body), &webhook) // A body that is cut short is no order's.
+
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.heard[hook.Data.Ref] = slices.Compact(append(l.heard[hook.Data.Ref], hook.Type))
-}
-
-// audit ends the load, and accounts for all that was acknowledged.
-func (l *load) audit(database string) {
-	t := l.T
-	l.stop()
-	for _, id := range l.batches {
-		l.Finished(id).Want(`{"status":"done","processed_rows":450,"error_rows":0}`)
-	}
-	for _, status := range []string{"pending", "waiting", "failed"} {
-		l.Owner.Await(l.Admin+"/deliveries?page_size=1&status="+status, `{"deliveries":[]}`)
-	}
-	db := OpenSQL(t, database)
-	count := func(query string) (n int) {
-		Must(t, db.QueryRow("SELECT count(*) FROM "+query).Scan(&n))
-		return n
-	}
-	events := 0
-	for sender, sent := range l.events {
-		l.Read(fmt.Sprint("S", sender)).Want(fmt.Sprintf(`{"stock_qty":%d}`, sent))
-		events += sent
-	}
-	const applied = "events WHERE status = 'applied' AND event_id LIKE 'load-%'"
-	Equal(t, "events applied, and their ids", []int{count(applied), count("(SELECT DISTINCT event_id FROM " + applied + ") ids")}, []int{events, events})
-	Equal(t, "orders", count("orders"), len(l.orders))
-	l.Read("SOLD").Want(fmt.Sprintf(`{"stock_qty":%d}`, onShelf-len(l.orders)+len(l.cancelled)))
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for _, ref := range l.orders {
-		want := []string{"order.placed"}
-		if slices.Contains(l.cancelled, ref) {
-			want = append(want, "order.cancelled")
-		}
-		Equal(t, "what the connector heard of "+ref, l.heard[ref], want)
-	}
-
-	Eventually(t, func() string { return strings.Repeat("a batch is not done", count("batches WHERE status <> 'done'")) })
-	Eventually(t, func() string { return map[bool]string{true: "the log has not ended"}[l.follow()] })
-	Equal(t, "changes followed", len(l.sequences), count("changes"))
-	for i, sequence := range l.sequences {
-		Equal(t, "a change's place", sequence, i+1)
-	}
-	if !OnPostgres() {
-		Equal(t, "the database is sound", []int{count("pragma_integrity_check WHERE integrity_check <> 'ok'"), count("pragma_foreign_key_check")}, []int{0, 0})
-	}
-	t.Logf("accounted for %d events, %d orders and %d batches", events, len(l.orders), len(l.batches))
+	ref := webhook.Data.OrderRef
+	l.webhooks[ref] = slices.Compact(append(l.webhooks[ref], webhook.EventType))
 }
