@@ -14,7 +14,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
-// Object is a JSON object in another product's shape.
+// Object is a JSON object in another product's shape. Its keys are encoded in sorted order.
 type Object = map[string]any
 
 // OrNull writes empty text as null.
@@ -39,7 +39,8 @@ func Number(text string) int64 {
 	if number, err := strconv.ParseInt(text, 10, 64); err == nil && number > 0 {
 		return number
 	}
-	return int64(crc32.ChecksumIEEE([]byte(text))>>1) + 1
+	hash31 := crc32.ChecksumIEEE([]byte(text)) >> 1
+	return int64(hash31) + 1
 }
 
 // Title returns the name of an order's item.
@@ -47,17 +48,40 @@ func Title(item *jisrv1.OrderItem) string {
 	return cmp.Or(item.GetTitleEn(), item.GetTitleAr(), item.GetSku())
 }
 
+// LineTotal returns the price of an order's item times its quantity, in fils.
+func LineTotal(item *jisrv1.OrderItem) int64 {
+	return item.GetAgreedPriceFils() * int64(item.GetQty())
+}
+
 // SampleOrder returns the placing of an order that no shop has: its number is 0.
 func SampleOrder(to *outbox.Subscription, now time.Time) *jisrv1.Change {
+	const priceFils = 1000
 	at := timestamppb.New(now)
+	item := &jisrv1.OrderItem{
+		Sku:             "TEST",
+		TitleEn:         "Test product",
+		TitleAr:         "منتج تجريبي",
+		Qty:             1,
+		AgreedPriceFils: priceFils,
+	}
 	order := &jisrv1.Order{
-		OrderRef: "TEST-0", Status: jisrv1.OrderStatus_ORDER_STATUS_PLACED, Currency: to.Currency, CreatedAt: at, UpdatedAt: at,
+		OrderRef:      "TEST-0",
+		Status:        jisrv1.OrderStatus_ORDER_STATUS_PLACED,
+		Currency:      to.Currency,
+		CreatedAt:     at,
+		UpdatedAt:     at,
 		Customer:      &jisrv1.OrderCustomer{Name: "Test order", Channel: jisrv1.Channel_CHANNEL_WEB},
-		Items:         []*jisrv1.OrderItem{{Sku: "TEST", TitleEn: "Test product", TitleAr: "منتج تجريبي", Qty: 1, AgreedPriceFils: 1000}},
-		PaymentMethod: jisrv1.PaymentMethod_PAYMENT_METHOD_COD, SubtotalFils: 1000, TotalFils: 1000,
+		Items:         []*jisrv1.OrderItem{item},
+		PaymentMethod: jisrv1.PaymentMethod_PAYMENT_METHOD_COD,
+		SubtotalFils:  priceFils,
+		TotalFils:     priceFils,
 	}
 	return &jisrv1.Change{
-		Id: "test_" + strconv.FormatInt(now.UnixNano(), 36), Topic: topic.OrderPlaced, Subject: topic.OrderSubject(order.GetOrderRef()), OccurredAt: at, Shop: to.ShopKey,
-		Current: &jisrv1.State{Resource: &jisrv1.State_Order{Order: order}},
+		Id:         "test_" + strconv.FormatInt(now.UnixNano(), 36),
+		Topic:      topic.OrderPlaced,
+		Subject:    topic.OrderSubject(order.GetOrderRef()),
+		OccurredAt: at,
+		Shop:       to.ShopKey,
+		Current:    &jisrv1.State{Resource: &jisrv1.State_Order{Order: order}},
 	}
 }

@@ -23,11 +23,7 @@ var Dialect = outbox.Dialect{
 	Topics:   []string{topic.OrderPlaced, topic.OrderCancelled},
 	TopicsOf: topicsOf,
 	Render:   render,
-	Sample: func(to *outbox.Subscription, now time.Time) outbox.Message {
-		return message(&jisrv1.Webhook{
-			EventId: "ping:" + rand.Text(), OccurredAt: timestamppb.New(now), Shop: to.ShopKey, Data: &jisrv1.Webhook_Ping{Ping: &jisrv1.Ping{}},
-		})
-	},
+	Sample:   sample,
 	Sign:     Sign,
 	Judge:    outbox.Accept2xx,
 	Schedule: Schedule,
@@ -55,43 +51,69 @@ func topicsOf(c *jisrv1.Change) []string {
 	return nil
 }
 
-func message(hook *jisrv1.Webhook) outbox.Message {
+func sample(to *outbox.Subscription, now time.Time) outbox.Message {
+	return messageOf(&jisrv1.Webhook{
+		EventId:    "ping:" + rand.Text(),
+		OccurredAt: timestamppb.New(now),
+		Shop:       to.ShopKey,
+		Data:       &jisrv1.Webhook_Ping{Ping: &jisrv1.Ping{}},
+	})
+}
+
+func render(_ *outbox.Subscription, c *jisrv1.Change, topicName string) outbox.Message {
+	o := c.GetCurrent().GetOrder()
+	hook := &jisrv1.Webhook{
+		EventId:    eventID(topicName, o),
+		OccurredAt: c.GetOccurredAt(),
+		Shop:       c.GetShop(),
+	}
+	if topicName == topic.OrderPlaced {
+		hook.Data = &jisrv1.Webhook_OrderPlaced{OrderPlaced: orderPlacedOf(o)}
+	} else {
+		hook.Data = &jisrv1.Webhook_OrderCancelled{OrderCancelled: orderCancelledOf(o)}
+	}
+	return messageOf(hook)
+}
+
+// eventID returns an id such as "order_placed:42".
+func eventID(topicName string, o *jisrv1.Order) string {
+	prefix := strings.Replace(topicName, ".", "_", 1)
+	return fmt.Sprint(prefix, ":", order.Number(o.GetOrderRef()))
+}
+
+func messageOf(hook *jisrv1.Webhook) outbox.Message {
 	return outbox.Message{ID: hook.GetEventId(), Type: wire.EventType(hook), Body: wire.Marshal(hook)}
 }
 
-func render(_ *outbox.Subscription, c *jisrv1.Change, name string) outbox.Message {
-	o := c.GetCurrent().GetOrder()
-	hook := &jisrv1.Webhook{
-		EventId: fmt.Sprint(strings.Replace(name, ".", "_", 1), ":", order.Number(o.GetOrderRef())), OccurredAt: c.GetOccurredAt(), Shop: c.GetShop(),
+func orderPlacedOf(o *jisrv1.Order) *jisrv1.OrderPlaced {
+	placed := &jisrv1.OrderPlaced{
+		OrderRef:        o.GetOrderRef(),
+		Customer:        o.GetCustomer(),
+		SubtotalFils:    o.GetSubtotalFils(),
+		DeliveryFeeFils: o.GetDeliveryFeeFils(),
+		TotalFils:       o.GetTotalFils(),
+		PaymentMethod:   o.GetPaymentMethod(),
+		Note:            o.GetNote(),
+		ChannelOrderId:  o.GetChannelOrderId(),
+		OtherFeesFils:   o.GetOtherFeesFils(),
+		DiscountFils:    o.GetDiscountFils(),
 	}
-	if name == topic.OrderPlaced {
-		hook.Data = &jisrv1.Webhook_OrderPlaced{OrderPlaced: placed(o)}
-	} else {
-		hook.Data = &jisrv1.Webhook_OrderCancelled{OrderCancelled: &jisrv1.OrderCancelled{OrderRef: o.GetOrderRef(), ExternalOrderId: o.ExternalOrderId}}
+	for _, item := range o.GetItems() {
+		sent := &jisrv1.OrderItem{
+			Sku:             item.GetSku(),
+			ExternalId:      item.ExternalId,
+			Qty:             item.GetQty(),
+			AgreedPriceFils: item.GetAgreedPriceFils(),
+		}
+		if o.GetChannelOrderId() != "" {
+			// The connector may not know the SKU.
+			sent.TitleEn = item.GetTitleEn()
+		}
+		placed.Items = append(placed.Items, sent)
 	}
-	return message(hook)
+	return placed
 }
 
-func placed(order *jisrv1.Order) *jisrv1.OrderPlaced {
-	data := &jisrv1.OrderPlaced{
-		OrderRef:        order.GetOrderRef(),
-		Customer:        order.GetCustomer(),
-		SubtotalFils:    order.GetSubtotalFils(),
-		DeliveryFeeFils: order.GetDeliveryFeeFils(),
-		TotalFils:       order.GetTotalFils(),
-		PaymentMethod:   order.GetPaymentMethod(),
-		Note:            order.GetNote(),
-		ChannelOrderId:  order.GetChannelOrderId(),
-		OtherFeesFils:   order.GetOtherFeesFils(),
-		DiscountFils:    order.GetDiscountFils(),
-	}
-	for _, item := range order.GetItems() {
-		line := &jisrv1.OrderItem{Sku: item.GetSku(), ExternalId: item.ExternalId, Qty: item.GetQty(), AgreedPriceFils: item.GetAgreedPriceFils()}
-		if order.GetChannelOrderId() != "" {
-			// The connector may not know the SKU.
-			line.TitleEn = item.GetTitleEn()
-		}
-		data.Items = append(data.Items, line)
-	}
-	return data
+func orderCancelledOf(o *jisrv1.Order) *jisrv1.OrderCancelled {
+	return &jisrv1.OrderCancelled{OrderRef: o.GetOrderRef(), ExternalOrderId: o.ExternalOrderId}
 }

@@ -1,208 +1,178 @@
 package hubrise
 
 import (
-	"cmp"
-	"encoding/json"
 	"maps"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
-	"github.com/jisr-hub/jisr/server/internal/base/valid"
-	"github.com/jisr-hub/jisr/server/internal/base/wire"
 	"github.com/jisr-hub/jisr/server/internal/core/outbox"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 	"github.com/jisr-hub/jisr/server/internal/core/subscription"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
-	"github.com/jisr-hub/jisr/server/internal/edge/dialect"
 )
 
-const (
-	hubrise  = jisrv1.Dialect_DIALECT_HUBRISE
-	maxCount = 100
-)
+const dialectID = jisrv1.Dialect_DIALECT_HUBRISE
 
-type routes struct{ api.Foreign }
-
-// Mount adds /v1/callback, and the reads that its events send a client to. Every
-// reply is 200 with JSON, since the official client parses even a DELETE's.
-func Mount(mux *http.ServeMux, a *api.API) {
-	s := routes{api.Foreign{API: a, Mux: mux, KeyHeader: "X-Access-Token", Refuse: refuse}}
-	s.Handle("GET /v1/callback", s.getCallback)
-	s.Handle("POST /v1/callback", s.setCallback)
-	s.Handle("DELETE /v1/callback", s.deleteCallback)
-	s.Handle("GET /v1/callback/events", s.listEvents)
-	s.Handle("GET /v1/callback/events/{id}", s.getEvent)
-	s.Handle("DELETE /v1/callback/events/{id}", s.deleteEvent)
-	s.Handle("GET /v1/catalogs/{catalog}", own(s.getCatalog))
-	s.Handle("GET /v1/customer_lists/{list}/customers/{id}", own(s.getCustomer))
-	for _, location := range []string{"location", "locations/{location}"} {
-		s.Handle("GET /v1/"+location, own(s.getLocation))
-		s.Handle("GET /v1/"+location+"/catalogs", own(s.listCatalogs))
-		s.Handle("GET /v1/"+location+"/orders/{id}", own(s.getOrder))
-		s.Handle("GET /v1/catalogs/{catalog}/"+location+"/inventory", own(s.getInventory))
-	}
-	s.Cover("/v1/")
-}
-
-var errorTypes = map[int]string{
-	http.StatusUnauthorized: "unauthorized", http.StatusForbidden: "forbidden", http.StatusNotFound: "not_found",
-	http.StatusTooManyRequests: "too_many_requests", http.StatusInternalServerError: "internal_error", http.StatusServiceUnavailable: "internal_error",
-}
-
-func refuse(status int, f *fault.Error) (int, any) {
-	details := []dialect.Object{}
-	if f.Field != "" {
-		details = append(details, dialect.Object{"field": f.Field, "message": f.Message})
-	}
-	if status == http.StatusBadRequest {
-		status = http.StatusUnprocessableEntity
-	}
-	return status, dialect.Object{"error_type": cmp.Or(errorTypes[status], "unprocessable_entity"), "message": f.Message, "errors": details}
-}
-
+// callback is a connection's one subscription, in HubRise's shape.
 type callback struct {
-	URL    *string             `json:"url"`
+	URL *string `json:"url"`
+	// Events has the actions for each resource.
 	Events map[string][]string `json:"events"`
 }
 
+// callbackOf returns an empty callback for nil.
 func callbackOf(to *outbox.Subscription) callback {
-	shown := callback{Events: map[string][]string{}}
+	events := map[string][]string{}
 	if to == nil {
-		return shown
+		return callback{Events: events}
 	}
-	shown.URL = to.Url
+
 	for _, pattern := range to.GetTopics() {
-		pairs, _ := topic.Select("", []string{pattern}, Dialect.Topics)
-		for _, pair := range pairs {
-			if resource, action, _ := strings.Cut(pair, "."); !slices.Contains(shown.Events[resource], action) {
-				shown.Events[resource] = append(shown.Events[resource], action)
+		names, _ := topic.Select("", []string{pattern}, Dialect.Topics) // A stored pattern has been checked.
+		for _, name := range names {
+			resource, action, _ := strings.Cut(name, ".")
+			if !slices.Contains(events[resource], action) {
+				events[resource] = append(events[resource], action)
 			}
 		}
 	}
-	return shown
+	return callback{URL: to.Url, Events: events}
 }
 
-// withCallback runs fn on the caller's callback, which is nil if it has none.
-func (s routes) withCallback(r *http.Request, caller *shop.Caller, fn func(*store.Tx, *outbox.Subscription) (any, error)) (status int, body any, err error) {
-	run := func(tx *store.Tx) error {
-		own, err := subscription.Own(tx, caller, hubrise)
-		if err == nil {
-			body, err = fn(tx, append(own, nil)[0])
+func (c callback) url() string {
+	if c.URL == nil {
+		return ""
+	}
+	return *c.URL
+}
+
+// topics returns the callback's events as topics, each once.
+func (c callback) topics() ([]string, error) {
+	if c.Events == nil {
+		return nil, fault.Field("events", `is required, such as {"order": ["create"]}.`)
+	}
+
+	names := []string{}
+	for _, resource := range slices.Sorted(maps.Keys(c.Events)) {
+		for _, action := range c.Events[resource] {
+			name := resource + "." + action
+			if !slices.Contains(Dialect.Topics, name) {
+				known := strings.Join(Dialect.Topics, ", ")
+				return nil, fault.Field("events", "has %s, which is not one of %s.", fault.Quote(name), known)
+			}
+			if !slices.Contains(names, name) {
+				names = append(names, name)
+			}
 		}
+	}
+	return names, nil
+}
+
+// callbackFunc returns a reply's body. It is given the caller's subscription, which is nil if it has none.
+type callbackFunc func(tx *store.Tx, to *outbox.Subscription) (any, error)
+
+// withCallback runs fn in a transaction, which can write unless the request is a GET
+// or a HEAD. It returns what a handler does.
+func (s routes) withCallback(r *http.Request, caller *shop.Caller, fn callbackFunc) (int, any, error) {
+	var body any
+	run := func(tx *store.Tx) error {
+		to, err := findSubscription(tx, caller)
+		if err != nil {
+			return err
+		}
+		body, err = fn(tx, to)
 		return err
 	}
+
+	var err error
 	if r.Method == http.MethodGet || r.Method == http.MethodHead {
 		err = s.Subscriptions.DB.Read(r.Context(), run)
 	} else {
 		err = s.Subscriptions.DB.Write(r.Context(), caller.Shop.ID, run)
 	}
-	return http.StatusOK, body, err
+	if err != nil {
+		return 0, nil, err
+	}
+	return http.StatusOK, body, nil
+}
+
+// findSubscription returns nil if the caller has no callback.
+func findSubscription(tx *store.Tx, caller *shop.Caller) (*outbox.Subscription, error) {
+	own, err := subscription.Own(tx, caller, dialectID)
+	if err != nil {
+		return nil, err
+	}
+	if len(own) == 0 {
+		return nil, nil
+	}
+	return own[0], nil
 }
 
 func (s routes) getCallback(_ http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
-	return s.withCallback(r, caller, func(_ *store.Tx, to *outbox.Subscription) (any, error) { return callbackOf(to), nil })
+	return s.withCallback(r, caller, func(_ *store.Tx, to *outbox.Subscription) (any, error) {
+		return callbackOf(to), nil
+	})
 }
 
 func (s routes) setCallback(_ http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
-	var wanted callback
 	body, err := api.ReadBody(r.Body)
-	if err = cmp.Or(err, api.DecodeJSON(body, &wanted)); err != nil {
+	if err != nil {
 		return 0, nil, err
 	}
-	url, pairs := *cmp.Or(wanted.URL, new("")), []string{}
-	for _, resource := range slices.Sorted(maps.Keys(wanted.Events)) {
-		for _, action := range wanted.Events[resource] {
-			if pair := resource + "." + action; !slices.Contains(Dialect.Topics, pair) {
-				return 0, nil, fault.Field("events", "has %s, which is not one of %s.", fault.Quote(pair), strings.Join(Dialect.Topics, ", "))
-			} else if !slices.Contains(pairs, pair) {
-				pairs = append(pairs, pair)
-			}
-		}
-	}
-	if wanted.Events == nil {
-		return 0, nil, fault.Field("events", `is required, such as {"order": ["create"]}.`)
-	}
-	if err := s.Subscriptions.Check(r.Context(), hubrise, url, pairs); err != nil {
+	var wanted callback
+	if err := api.DecodeJSON(body, &wanted); err != nil {
 		return 0, nil, err
 	}
-	return s.withCallback(r, caller, func(tx *store.Tx, to *outbox.Subscription) (_ any, err error) {
+
+	topics, err := wanted.topics()
+	if err != nil {
+		return 0, nil, err
+	}
+	if err := s.Subscriptions.Check(r.Context(), dialectID, wanted.url(), topics); err != nil {
+		return 0, nil, err
+	}
+
+	return s.withCallback(r, caller, func(tx *store.Tx, to *outbox.Subscription) (any, error) {
 		if to == nil {
-			to, err = s.Subscriptions.Add(tx, caller, &outbox.Subscription{Subscription: &jisrv1.Subscription{Dialect: hubrise, Url: &url, Topics: pairs}})
-		} else if err = to.SetTopics(tx, pairs); err == nil {
-			// Events that are not yet acknowledged stay with the callback.
-			err = to.SetURL(tx, url)
+			return s.addCallback(tx, caller, wanted.url(), topics)
 		}
-		return callbackOf(to), err
+		return updateCallback(tx, to, wanted.url(), topics)
 	})
+}
+
+func (s routes) addCallback(tx *store.Tx, caller *shop.Caller, url string, topics []string) (callback, error) {
+	added, err := s.Subscriptions.Add(tx, caller, &outbox.Subscription{
+		Subscription: &jisrv1.Subscription{Dialect: dialectID, Url: &url, Topics: topics},
+	})
+	if err != nil {
+		return callback{}, err
+	}
+	return callbackOf(added), nil
+}
+
+// updateCallback changes the subscription in place, so that events that are not yet acknowledged stay with it.
+func updateCallback(tx *store.Tx, to *outbox.Subscription, url string, topics []string) (callback, error) {
+	if err := to.SetTopics(tx, topics); err != nil {
+		return callback{}, err
+	}
+	if err := to.SetURL(tx, url); err != nil {
+		return callback{}, err
+	}
+	return callbackOf(to), nil
 }
 
 func (s routes) deleteCallback(_ http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
 	return s.withCallback(r, caller, func(tx *store.Tx, to *outbox.Subscription) (any, error) {
-		if to == nil {
-			return callbackOf(nil), nil
-		}
-		return callbackOf(nil), to.End(tx)
-	})
-}
-
-func (s routes) listEvents(w http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
-	count, err := strconv.Atoi(cmp.Or(r.URL.Query().Get("count"), strconv.Itoa(maxCount)))
-	if err != nil || count < 1 || count > maxCount {
-		return 0, nil, fault.Field("count", "must be from 1 to %d.", maxCount)
-	}
-	cursor := r.URL.Query().Get("cursor")
-	if _, err := store.ParseToken("cursor", cursor); err != nil {
-		return 0, nil, err
-	}
-	return s.withCallback(r, caller, func(tx *store.Tx, to *outbox.Subscription) (any, error) {
-		events := []json.RawMessage{}
-		if to == nil {
-			return events, nil
-		}
-		page, next, err := to.ListUnread(tx, &jisrv1.ListInboxRequest{PageSize: int32(count), PageToken: cursor})
-		for _, message := range page {
-			var brief []byte
-			for key, value := range wire.Members(message.Body) {
-				if !strings.Contains(key, "state") {
-					brief = wire.AppendMember(brief, key, value)
-				}
+		if to != nil {
+			if err := to.End(tx); err != nil {
+				return nil, err
 			}
-			events = append(events, brief)
 		}
-		if next != "" {
-			w.Header().Set("X-Cursor-Next", next)
-		}
-		return events, err
-	})
-}
-
-func (s routes) getEvent(_ http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
-	return s.withCallback(r, caller, func(tx *store.Tx, to *outbox.Subscription) (any, error) { return eventIn(tx, to, r.PathValue("id")) })
-}
-
-func eventIn(tx *store.Tx, to *outbox.Subscription, id string) (json.RawMessage, error) {
-	if to == nil || !valid.Storable(id) {
-		return nil, fault.New(fault.NotFound, "There is no event %s.", fault.Quote(id))
-	}
-	message, err := to.GetUnread(tx, id)
-	if err != nil {
-		return nil, err
-	}
-	return message.Body, nil
-}
-
-func (s routes) deleteEvent(_ http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
-	return s.withCallback(r, caller, func(tx *store.Tx, to *outbox.Subscription) (any, error) {
-		event, err := eventIn(tx, to, r.PathValue("id"))
-		if err == nil {
-			_, err = to.Acknowledge(tx, []string{r.PathValue("id")})
-		}
-		return event, err
+		return callbackOf(nil), nil
 	})
 }

@@ -2,49 +2,42 @@ package hubrise
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"net/http"
 	"strconv"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
-	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/spool"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
 	"github.com/jisr-hub/jisr/server/internal/edge/dialect"
 )
 
-// own refuses a path that names another shop's location, catalog or customer list.
-func own(next api.ForeignHandler) api.ForeignHandler {
-	return func(w http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
-		for _, name := range []string{"location", "catalog", "list"} {
-			if id := r.PathValue(name); id != "" && id != caller.Shop.GetPublicKey() {
-				return 0, nil, fault.New(fault.NotFound, "There is no %s %s.", name, fault.Quote(id))
-			}
-		}
-		return next(w, r, caller)
-	}
-}
-
 func (s routes) getLocation(_ http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
 	res, err := s.Hours.Get(r.Context(), caller, nil)
-	return http.StatusOK, locationOf(caller.Shop.GetPublicKey(), caller.Shop.GetName(), res.GetHours()), err
+	if err != nil {
+		return 0, nil, err
+	}
+	return http.StatusOK, locationOf(caller.Shop.GetPublicKey(), caller.Shop.GetName(), res.GetHours()), nil
 }
 
 func (s routes) getOrder(_ http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
 	res, err := s.Orders.Get(r.Context(), caller, &jisrv1.GetOrderRequest{OrderRef: r.PathValue("id")})
-	return http.StatusOK, orderOf(caller.Shop.GetPublicKey(), res.GetOrder()), err
+	if err != nil {
+		return 0, nil, err
+	}
+	return http.StatusOK, orderOf(caller.Shop.GetPublicKey(), res.GetOrder()), nil
 }
 
 func (s routes) getCustomer(_ http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
 	id, _ := strconv.ParseInt(r.PathValue("id"), 10, 64) // What is no number is no customer's id.
 	res, err := s.Customers.Get(r.Context(), caller, &jisrv1.GetCustomerRequest{Id: id})
-	return http.StatusOK, customerOf(caller.Shop.GetPublicKey(), caller.Shop.GetCurrency(), res.GetCustomer()), err
-}
-
-func catalogOf(in shop.Shop) dialect.Object {
-	return dialect.Object{"id": in.GetPublicKey(), "location_id": in.GetPublicKey(), "name": in.GetName(), "created_at": dialect.Time(in.GetCreatedAt())}
+	if err != nil {
+		return 0, nil, err
+	}
+	return http.StatusOK, customerOf(caller.Shop.GetPublicKey(), caller.Shop.GetCurrency(), res.GetCustomer()), nil
 }
 
 func (routes) listCatalogs(_ http.ResponseWriter, _ *http.Request, caller *shop.Caller) (int, any, error) {
@@ -52,46 +45,76 @@ func (routes) listCatalogs(_ http.ResponseWriter, _ *http.Request, caller *shop.
 }
 
 func (s routes) getCatalog(w http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
+	summary := catalogOf(caller.Shop)
 	if r.URL.Query().Get("hide_data") == "true" {
-		return http.StatusOK, catalogOf(caller.Shop), nil
+		return http.StatusOK, summary, nil
 	}
+
 	tree, err := s.Catalog.Categories(r.Context(), caller, nil)
 	if err != nil {
 		return 0, nil, err
 	}
-	before := fmt.Sprintf(`%s,"data":{"variants":[],"option_lists":[],"deals":[],"discounts":[],"charges":[],"categories":%s,"products":`,
-		bytes.TrimSuffix(api.Encode(catalogOf(caller.Shop)), []byte("}")), api.Encode(categoriesOf(tree.GetCategories(), nil, []dialect.Object{})))
-	return 0, nil, s.sendProducts(w, r, caller, before, "}}", func(p *jisrv1.Product) dialect.Object { return productOf(p, caller.Shop.GetCurrency()) })
+	categories := appendCategories([]dialect.Object{}, tree.GetCategories(), nil)
+	entryOf := func(p *jisrv1.Product) dialect.Object {
+		return productOf(p, caller.Shop.GetCurrency())
+	}
+
+	// The products are streamed, so the objects around them are opened and closed by hand.
+	return 0, nil, sendSpooled(w, func(to io.Writer) error {
+		unclosedSummary := bytes.TrimSuffix(api.Encode(summary), []byte("}"))
+		fmt.Fprintf(to, `%s,"data":{`, unclosedSummary)
+		fmt.Fprint(to, `"variants":[],"option_lists":[],"deals":[],"discounts":[],"charges":[],`)
+		fmt.Fprintf(to, `"categories":%s,"products":`, api.Encode(categories))
+		if err := s.writeProducts(r.Context(), to, caller, entryOf); err != nil {
+			return err
+		}
+		_, err := fmt.Fprint(to, "}}")
+		return err
+	})
 }
 
 func (s routes) getInventory(w http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
-	return 0, nil, s.sendProducts(w, r, caller, "", "", func(p *jisrv1.Product) dialect.Object { return stockOf(p.GetSku(), p.StockQty, p.GetTrackStock()) })
+	entryOf := func(p *jisrv1.Product) dialect.Object {
+		return stockOf(p.GetSku(), p.StockQty, p.GetTrackStock())
+	}
+	return 0, nil, sendSpooled(w, func(to io.Writer) error {
+		return s.writeProducts(r.Context(), to, caller, entryOf)
+	})
 }
 
-// sendProducts writes an array with an entry for each active product. HubRise
-// sends these whole, so it goes by way of the disk.
-func (s routes) sendProducts(w http.ResponseWriter, r *http.Request, caller *shop.Caller, before, after string, entry func(*jisrv1.Product) dialect.Object) error {
-	file, err := spool.Write(func(to io.Writer) error {
-		// The spool's buffer keeps a failed write, and reports it at the end.
-		fmt.Fprint(to, before, "[")
-		separator := ""
-		for p, err := range s.Catalog.All(r.Context(), caller) {
-			if err != nil {
-				return err
-			}
-			if p.GetIsActive() {
-				fmt.Fprintf(to, "%s%s", separator, api.Encode(entry(p)))
-				separator = ","
-			}
+// writeProducts writes an array with an entry for each active product.
+func (s routes) writeProducts(
+	ctx context.Context,
+	to io.Writer,
+	caller *shop.Caller,
+	entryOf func(*jisrv1.Product) dialect.Object,
+) error {
+	fmt.Fprint(to, "[")
+	separator := ""
+	for product, err := range s.Catalog.All(ctx, caller) {
+		if err != nil {
+			return err
 		}
-		_, err := fmt.Fprint(to, "]", after)
-		return err
-	})
+		if product.GetIsActive() {
+			fmt.Fprintf(to, "%s%s", separator, api.Encode(entryOf(product)))
+			separator = ","
+		}
+	}
+	_, err := fmt.Fprint(to, "]")
+	return err
+}
+
+// sendSpooled replies with the JSON that write makes. HubRise sends a catalog whole,
+// so it goes by way of the disk. The spool's buffer keeps a failed write and reports
+// it at the end, so write need not check each one.
+func sendSpooled(w http.ResponseWriter, write func(io.Writer) error) error {
+	file, err := spool.Write(write)
 	if err != nil {
 		return err
 	}
 	defer file.Close()
+
 	w.Header().Set("Content-Type", "application/json")
-	_, _ = io.Copy(w, file)
+	_, _ = io.Copy(w, file) // The reply has begun, so a failure cannot be reported.
 	return nil
 }

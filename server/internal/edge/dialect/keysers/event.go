@@ -4,9 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"net/mail"
 	"regexp"
 	"strings"
+
+	"google.golang.org/protobuf/types/known/timestamppb"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/wire"
@@ -16,19 +17,32 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/quote"
 )
 
+const supportedVersion = "1.0"
+
+// The event types. The log has a name of its own for a legacy body, which has no type.
 const (
-	version  = "1.0"
-	accepted = "quote_accepted"
-	declined = "quote_declined"
-	maxItems = 200
+	typeAccepted = "quote_accepted"
+	typeDeclined = "quote_declined"
+	typeLegacy   = typeAccepted + " (0.9)"
 )
+
+var uuidForm = regexp.MustCompile(`^[[:xdigit:]]{8}(-[[:xdigit:]]{4}){3}-[[:xdigit:]]{12}$`)
 
 // event is a body, translated.
 type event struct {
-	inbox.Message
+	message inbox.Message
 	// givenID is the id as the bot spelled it.
 	givenID string
-	quote   *jisrv1.Quote
+	// quote gets its id when the message is applied.
+	quote *jisrv1.Quote
+}
+
+// envelope is what a body says around its payload.
+type envelope struct {
+	id        string
+	eventType string
+	timestamp *timestamppb.Timestamp
+	payload   object
 }
 
 // isLegacy reports a bare payload, while the shop accepts those.
@@ -39,82 +53,115 @@ func isLegacy(from *channel.Channel, body []byte) bool {
 	if wire.CheckSyntax(body) != nil {
 		return true
 	}
-	top := new(problems).object("", bytes.TrimSpace(body))
+	var ignored problems
+	top := readObject(&ignored, "", bytes.TrimSpace(body))
 	return top.members["event_id"] == nil && top.members["payload"] == nil
 }
 
-var uuidForm = regexp.MustCompile(`^[[:xdigit:]]{8}(-[[:xdigit:]]{4}){3}-[[:xdigit:]]{12}$`)
-
-func translate(from *channel.Channel, body []byte) *event {
-	e := &event{quote: &jisrv1.Quote{Status: jisrv1.QuoteStatus_QUOTE_STATUS_PENDING}}
-	if e.Refusal = wire.CheckSyntax(body); e.Refusal != nil {
-		return e
+// translate reads on past a problem, so that a refusal lists them all, in the order in which they were read.
+func translate(from *channel.Channel, body []byte) event {
+	if err := wire.CheckSyntax(body); err != nil {
+		return event{message: inbox.Message{Refusal: err}}
 	}
+
 	found := &problems{}
-	payload := found.object("", bytes.TrimSpace(body))
-	if e.Type = accepted + " (0.9)"; !isLegacy(from, body) {
-		payload = e.readEnvelope(payload)
+	top := readObject(found, "", bytes.TrimSpace(body))
+	env := envelope{eventType: typeLegacy, payload: top}
+	if !isLegacy(from, body) {
+		env = readEnvelope(top)
 	}
-	hints := e.readPayload(payload)
-	e.Refusal = found.fault()
-	e.Apply = func(tx *change.Tx, id string) (change.Outcome, error) {
-		return change.Outcome{}, quote.Add(tx, id, e.quote, hints)
+	q, hints := readPayload(env)
+
+	message := inbox.Message{
+		ID:      strings.ToLower(env.id),
+		Type:    env.eventType,
+		Refusal: found.refusal(),
+		Apply: func(tx *change.Tx, id string) (change.Outcome, error) {
+			return change.Outcome{}, quote.Add(tx, id, q, hints)
+		},
 	}
-	return e
+	return event{message: message, givenID: env.id, quote: q}
 }
 
-func (e *event) readEnvelope(envelope object) (payload object) {
-	if id := envelope.text("event_id", required); uuidForm.MatchString(id) {
-		e.givenID, e.ID = id, strings.ToLower(id)
+func readEnvelope(top object) envelope {
+	var env envelope
+	if id := top.text("event_id", required); uuidForm.MatchString(id) {
+		env.id = id
 	} else {
-		envelope.refuse("event_id", "must be a UUID")
+		top.refuse("event_id", "must be a UUID")
 	}
-	switch e.Type = envelope.text("event_type", required); e.Type {
-	case accepted:
-	case declined:
-		e.quote.Status = jisrv1.QuoteStatus_QUOTE_STATUS_DECLINED
-	default:
-		envelope.refuse("event_type", "must be "+accepted+" or "+declined)
+
+	env.eventType = top.text("event_type", required)
+	if env.eventType != typeAccepted && env.eventType != typeDeclined {
+		top.refuse("event_type", "must be "+typeAccepted+" or "+typeDeclined)
 	}
-	if given := envelope.text("version", required); given != version && given != "" {
-		envelope.version = &given
-		envelope.refuse("version", "is not supported")
+
+	version := top.text("version", required)
+	if version != "" && version != supportedVersion {
+		top.problems.unsupportedVersion = version
+		top.refuse("version", "is not supported")
 		// The payload of another version is not ours to judge.
-		return new(problems).object("", nil)
+		env.payload = ignoredObject()
+		return env
 	}
-	e.quote.AnsweredAt = envelope.time("timestamp", required)
-	return envelope.object("payload", envelope.members["payload"])
+
+	env.timestamp = top.time("timestamp", required)
+	env.payload = top.child("payload", top.members["payload"])
+	return env
 }
 
-// readPayload returns, for each item, the OCR texts by which to look for it in the catalog.
-func (e *event) readPayload(payload object) (hints [][]string) {
-	q := e.quote
-	q.CustomerName, q.CustomerPhone = payload.name("customerName", required), payload.name("customerPhone", required)
-	if q.CustomerEmail = payload.name("customerEmail", optional); q.GetCustomerEmail() != "" {
-		if address, err := mail.ParseAddress(q.GetCustomerEmail()); err != nil || address.Address != q.GetCustomerEmail() {
-			payload.refuse("customerEmail", "must be an email address")
-		}
+// readPayload returns the quote and, for each item, the OCR texts by which to look for it in the catalog.
+func readPayload(env envelope) (*jisrv1.Quote, [][]string) {
+	payload := env.payload
+	q := &jisrv1.Quote{
+		Status:          jisrv1.QuoteStatus_QUOTE_STATUS_PENDING,
+		CustomerName:    payload.shortText("customerName", required),
+		CustomerPhone:   payload.shortText("customerPhone", required),
+		CustomerEmail:   payload.email("customerEmail"),
+		ConversationId:  payload.shortText("whatsappConversationId", optional),
+		QuotedTotalFils: payload.amount("totalQuoteAmount"),
+		AnsweredAt:      cmp.Or(payload.time("botQuoteAcceptedAt", optional), env.timestamp),
 	}
-	q.ConversationId, q.QuotedTotalFils = payload.name("whatsappConversationId", optional), payload.amount("totalQuoteAmount")
-	q.AnsweredAt = cmp.Or(payload.time("botQuoteAcceptedAt", optional), q.GetAnsweredAt())
-	if conversation := payload.value("botConversationData", '{', "an object", optional); conversation != nil {
+	if conversation := payload.value("botConversationData", kindObject, optional); conversation != nil {
 		q.ConversationJson = strings.ToValidUTF8(string(withoutOCR(conversation)), "?")
 	}
+
 	items := payload.list("items")
-	if e.Type == declined {
+	if env.eventType == typeDeclined {
+		q.Status = jisrv1.QuoteStatus_QUOTE_STATUS_DECLINED
 		q.Reason = payload.text("reason", optional)
 	} else if len(items) == 0 {
 		payload.refuse("items", "must have at least one item")
 	}
+
+	var hints [][]string
 	for i, value := range items {
-		item := payload.object(payload.pathOf(fmt.Sprint("items.", i)), value)
-		q.Items = append(q.Items, &jisrv1.QuoteItem{
-			Name: item.text("name", required), Brand: item.text("brand", optional), Model: item.text("model", optional),
-			Category: item.text("category", optional), Condition: item.text("condition", optional), Description: item.text("description", optional),
-			SerialNumber: item.text("serialNumber", optional), ImageUrls: item.urls("imageUrls"), EstimatedPriceFils: item.amount("botEstimatedPrice"),
-			ProposedPriceFils: item.amount("proposedPrice"), SuggestedSellPriceFils: item.amount("suggestedSellPrice"),
-		})
-		hints = append(hints, []string{item.text("ocrText", optional), item.text("ocrBrand", optional) + " " + item.text("ocrModel", optional)})
+		item := payload.child(fmt.Sprint("items.", i), value)
+		q.Items = append(q.Items, readItem(item))
+		hints = append(hints, readHints(item))
 	}
-	return hints
+	return q, hints
+}
+
+func readItem(item object) *jisrv1.QuoteItem {
+	return &jisrv1.QuoteItem{
+		Name:                   item.text("name", required),
+		Brand:                  item.text("brand", optional),
+		Model:                  item.text("model", optional),
+		Category:               item.text("category", optional),
+		Condition:              item.text("condition", optional),
+		Description:            item.text("description", optional),
+		SerialNumber:           item.text("serialNumber", optional),
+		ImageUrls:              item.urls("imageUrls"),
+		EstimatedPriceFils:     item.amount("botEstimatedPrice"),
+		ProposedPriceFils:      item.amount("proposedPrice"),
+		SuggestedSellPriceFils: item.amount("suggestedSellPrice"),
+	}
+}
+
+func readHints(item object) []string {
+	text := item.text("ocrText", optional)
+	brand := item.text("ocrBrand", optional)
+	model := item.text("ocrModel", optional)
+	return []string{text, brand + " " + model}
 }

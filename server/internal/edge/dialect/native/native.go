@@ -19,22 +19,45 @@ import (
 // stays down, or answers 410, is suspended.
 var Dialect = outbox.Dialect{
 	Topics:   topic.All,
-	TopicsOf: func(c *jisrv1.Change) []string { return []string{c.GetTopic()} },
-	Render:   func(_ *outbox.Subscription, c *jisrv1.Change, _ string) outbox.Message { return message(c) },
-	Sample: func(to *outbox.Subscription, now time.Time) outbox.Message {
-		return message(&jisrv1.Change{Id: "ping_" + rand.Text(), Topic: "ping", Subject: "shop", OccurredAt: timestamppb.New(now), Shop: to.ShopKey})
+	TopicsOf: topicsOf,
+	Render:   render,
+	Sample:   sample,
+	Sign:     canonical.Sign,
+	Judge:    judge,
+	Schedule: outbox.Schedule{
+		Timeout:  canonical.Schedule.Timeout,
+		Retries:  canonical.Schedule.Retries,
+		Flexible: true,
+		InTheEnd: outbox.Suspend,
 	},
-	Sign: canonical.Sign,
-	Judge: func(status int, body []byte) error {
-		if status == http.StatusGone {
-			return outbox.ErrGone
-		}
-		return outbox.Accept2xx(status, body)
-	},
-	Schedule: outbox.Schedule{Timeout: canonical.Schedule.Timeout, Retries: canonical.Schedule.Retries, Flexible: true, InTheEnd: outbox.Suspend},
 	HasInbox: true,
 }
 
-func message(c *jisrv1.Change) outbox.Message {
+func topicsOf(c *jisrv1.Change) []string {
+	return []string{c.GetTopic()}
+}
+
+func render(_ *outbox.Subscription, c *jisrv1.Change, _ string) outbox.Message {
+	return messageOf(c)
+}
+
+func sample(to *outbox.Subscription, now time.Time) outbox.Message {
+	return messageOf(&jisrv1.Change{
+		Id:         "ping_" + rand.Text(),
+		Topic:      "ping",
+		Subject:    "shop",
+		OccurredAt: timestamppb.New(now),
+		Shop:       to.ShopKey,
+	})
+}
+
+func messageOf(c *jisrv1.Change) outbox.Message {
 	return outbox.Message{ID: c.GetId(), Type: c.GetTopic(), Body: wire.Marshal(c)}
+}
+
+func judge(status int, body []byte) error {
+	if status == http.StatusGone {
+		return outbox.ErrGone
+	}
+	return outbox.Accept2xx(status, body)
 }
