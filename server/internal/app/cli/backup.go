@@ -3,54 +3,54 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
-	"runtime"
-	"runtime/debug"
 	"time"
 
+	jisr "github.com/jisr-hub/jisr/client/go"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 )
 
 type backupCommand struct {
-	remote
+	hubFlags
 	Path   string `arg:"" optional:"" name:"file" help:"Where to write it. The default has the time in its name."`
 	Output string `short:"o" help:"The same as the argument."`
 }
 
 // Run leaves either a sound backup or nothing, and never replaces a file.
 func (c *backupCommand) Run(t *terminal) error {
-	path := cmp.Or(c.Path, c.Output, "jisr-"+time.Now().UTC().Format("20060102-150405")+".db")
+	defaultPath := "jisr-" + time.Now().UTC().Format("20060102-150405") + ".db"
+	path := cmp.Or(c.Path, c.Output, defaultPath)
 	if _, err := os.Lstat(path); err == nil {
 		return fmt.Errorf("%s exists already", path)
 	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".jisr-backup-")
+
+	// Only the operator may take a backup, so here the token comes before a key.
+	config := c.config()
+	config.Key = cmp.Or(c.AdminToken, c.Key)
+	download := func(to io.Writer) error {
+		return jisr.New(config).DownloadBackup(t.ctx, to)
+	}
+
+	partial, err := os.CreateTemp(filepath.Dir(path), ".jisr-backup-")
 	if err != nil {
 		return err
 	}
-	defer os.Remove(file.Name())
-	c.Key = cmp.Or(c.AdminToken, c.Key)
-	if err := cmp.Or(c.client().DownloadBackup(t.ctx, file), file.Sync(), file.Close()); err != nil {
+	defer os.Remove(partial.Name())
+
+	if err := writeAndClose(partial, download); err != nil {
 		return err
 	}
-	if err := store.CheckBackup(t.ctx, file.Name()); err != nil {
+	if err := store.CheckBackup(t.ctx, partial.Name()); err != nil {
 		return fmt.Errorf("the backup is not sound: %w", err)
 	}
-	if err := os.Rename(file.Name(), path); err != nil {
+	if err := os.Rename(partial.Name(), path); err != nil {
 		return err
 	}
-	t.say("Wrote and checked the backup. It holds signing secrets and customers' data. To restore it, serve a copy with --db.")
-	_, err = fmt.Fprintln(t.out, path)
-	return err
-}
 
-type versionCommand struct{}
-
-func (versionCommand) Run(t *terminal) error {
-	version := "(devel)"
-	if info, ok := debug.ReadBuildInfo(); ok {
-		version = cmp.Or(info.Main.Version, version)
-	}
-	_, err := fmt.Fprintf(t.out, "jisr %s, %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	t.note("Wrote and checked the backup. It holds signing secrets and customers' data. " +
+		"To restore it, serve a copy with --db.")
+	_, err = fmt.Fprintln(t.stdout, path)
 	return err
 }

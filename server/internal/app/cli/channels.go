@@ -14,7 +14,7 @@ type keetaCommands struct {
 }
 
 type setKeeta struct {
-	inShop
+	shopArg
 	AppID       string `required:"" help:"The application's id at Keeta."`
 	AppSecret   string `required:"" help:"Its secret."`
 	ShopID      string `required:"" help:"The store's id at Keeta."`
@@ -24,24 +24,42 @@ type setKeeta struct {
 
 func (c *setKeeta) Run(t *terminal) error {
 	res, err := c.client().Channels.SetKeetaChannel(t.ctx, &jisrv1.SetKeetaChannelRequest{
-		Shop: c.Shop, AppId: c.AppID, AppSecret: c.AppSecret, ShopId: c.ShopID, CallbackUrl: c.CallbackURL, BaseUrl: c.BaseURL,
+		Shop:        c.Shop,
+		AppId:       c.AppID,
+		AppSecret:   c.AppSecret,
+		ShopId:      c.ShopID,
+		CallbackUrl: c.CallbackURL,
+		BaseUrl:     c.BaseURL,
 	})
-	return t.show(res.GetKeeta(), err)
+	if err != nil {
+		return err
+	}
+	return t.printJSON(res.GetKeeta())
 }
 
 type registerKeeta struct {
-	inShop
+	shopArg
 	Test bool `help:"Register for Keeta's test stores."`
 }
 
 func (c *registerKeeta) Run(t *terminal) error {
-	res, err := c.client().Channels.RegisterKeetaChannel(t.ctx, &jisrv1.RegisterKeetaChannelRequest{Shop: c.Shop, IsTest: c.Test})
+	req := &jisrv1.RegisterKeetaChannelRequest{Shop: c.Shop, IsTest: c.Test}
+	res, err := c.client().Channels.RegisterKeetaChannel(t.ctx, req)
+	if err != nil {
+		return err
+	}
+
+	someFailed := false
 	for _, each := range res.GetRegistrations() {
-		if fmt.Fprintln(t.out, each.GetEventId(), cmp.Or(each.GetError(), "registered")); each.GetError() != "" {
-			err = errors.New("some events were not registered; it is safe to run this again")
+		fmt.Fprintln(t.stdout, each.GetEventId(), cmp.Or(each.GetError(), "registered"))
+		if each.GetError() != "" {
+			someFailed = true
 		}
 	}
-	return err
+	if someFailed {
+		return errors.New("some events were not registered; it is safe to run this again")
+	}
+	return nil
 }
 
 type keysersCommands struct {
@@ -49,15 +67,23 @@ type keysersCommands struct {
 }
 
 type setKeysers struct {
-	inShop
+	shopArg
 	Secret       string `required:"" help:"The bot's WEBHOOK_SECRET."`
 	LegacyAPIKey string `help:"Also accept the legacy format, with this key."`
 }
 
 func (c *setKeysers) Run(t *terminal) error {
-	res, err := c.client().Channels.SetKeysersChannel(t.ctx, &jisrv1.SetKeysersChannelRequest{Shop: c.Shop, Secret: c.Secret, LegacyApiKey: c.LegacyAPIKey})
-	if err = t.show(res.GetKeysers(), err); err == nil {
-		t.say("Set the bot's DASHBOARD_URL to %s/keysers/%s", c.URL, c.Shop)
+	res, err := c.client().Channels.SetKeysersChannel(t.ctx, &jisrv1.SetKeysersChannelRequest{
+		Shop:         c.Shop,
+		Secret:       c.Secret,
+		LegacyApiKey: c.LegacyAPIKey,
+	})
+	if err != nil {
+		return err
 	}
-	return err
+	if err := t.printJSON(res.GetKeysers()); err != nil {
+		return err
+	}
+	t.note("Set the bot's DASHBOARD_URL to %s/keysers/%s", c.URL, c.Shop)
+	return nil
 }

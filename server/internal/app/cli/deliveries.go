@@ -10,39 +10,58 @@ import (
 )
 
 type listDeliveries struct {
-	inShop
-	paged
+	shopArg
+	pageFlag
 	Status named[jisrv1.DeliveryStatus] `placeholder:"STATUS" help:"pending, waiting, inbox, delivered or failed."`
 }
 
 func (c *listDeliveries) Run(t *terminal) error {
-	return t.show(c.client().Deliveries.ListDeliveries(t.ctx, &jisrv1.ListDeliveriesRequest{
-		Shop: c.Shop, Status: c.Status.value, PageToken: c.PageToken,
-	}))
+	res, err := c.client().Deliveries.ListDeliveries(t.ctx, &jisrv1.ListDeliveriesRequest{
+		Shop:      c.Shop,
+		Status:    c.Status.value,
+		PageToken: c.PageToken,
+	})
+	if err != nil {
+		return err
+	}
+	return t.printJSON(res)
 }
 
-type redrive struct {
-	inShop
+type redriveDeliveries struct {
+	shopArg
 	ID    int64     `arg:"" optional:"" help:"A delivery's id. Without it, all that failed."`
 	Since time.Time `placeholder:"TIME" help:"Only those queued from this RFC 3339 time on."`
 	Until time.Time `placeholder:"TIME" help:"Only those queued before this time."`
 }
 
-func (c *redrive) Run(t *terminal) error {
-	deliveries := c.client().Deliveries
+func (c *redriveDeliveries) Run(t *terminal) error {
 	if c.ID == 0 {
-		return t.show(deliveries.RedriveDeliveries(t.ctx, &jisrv1.RedriveDeliveriesRequest{
-			Shop: c.Shop, Since: stamp(c.Since), Until: stamp(c.Until),
-		}))
+		return c.redriveFailed(t)
 	}
 	if !c.Since.IsZero() || !c.Until.IsZero() {
 		return errors.New("give an id or a time range, not both")
 	}
-	res, err := deliveries.RedriveDelivery(t.ctx, &jisrv1.RedriveDeliveryRequest{Shop: c.Shop, Id: c.ID})
-	return t.show(res.GetDelivery(), err)
+
+	res, err := c.client().Deliveries.RedriveDelivery(t.ctx, &jisrv1.RedriveDeliveryRequest{Shop: c.Shop, Id: c.ID})
+	if err != nil {
+		return err
+	}
+	return t.printJSON(res.GetDelivery())
 }
 
-func stamp(moment time.Time) *timestamppb.Timestamp {
+func (c *redriveDeliveries) redriveFailed(t *terminal) error {
+	res, err := c.client().Deliveries.RedriveDeliveries(t.ctx, &jisrv1.RedriveDeliveriesRequest{
+		Shop:  c.Shop,
+		Since: timestampOrNil(c.Since),
+		Until: timestampOrNil(c.Until),
+	})
+	if err != nil {
+		return err
+	}
+	return t.printJSON(res)
+}
+
+func timestampOrNil(moment time.Time) *timestamppb.Timestamp {
 	if moment.IsZero() {
 		return nil
 	}

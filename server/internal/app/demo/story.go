@@ -14,11 +14,39 @@ import (
 //go:embed catalog.csv
 var catalogFile []byte
 
-func (s *story) as(key string) *jisr.Client { return jisr.New(jisr.Config{URL: s.url, Key: key}) }
+// oilSKU is the product of the catalog that the story follows.
+const oilSKU = "OIL-750"
+
+// story takes one shop through the whole loop, as its operator, connector and storefront.
+type story struct {
+	out        *printer
+	connector  *connector
+	hubURL     string
+	adminToken string
+
+	// These are set by the first step, provision.
+	shop          string
+	storefrontKey string
+}
+
+func (s *story) operator() *jisr.Client {
+	return jisr.New(jisr.Config{URL: s.hubURL, Key: s.adminToken})
+}
+
+func (s *story) storefront() *jisr.Client {
+	return jisr.New(jisr.Config{URL: s.hubURL, Key: s.storefrontKey})
+}
 
 func (s *story) play(ctx context.Context) error {
-	s.tell("hub", "listens on %s, with a throwaway database", s.url)
-	for _, step := range []func(context.Context) error{s.provision, s.loadCatalog, s.streamChanges, s.sell, s.cancel} {
+	s.out.step("hub", "listens on %s, with a throwaway database", s.hubURL)
+	steps := []func(context.Context) error{
+		s.provision,
+		s.loadCatalog,
+		s.sendEvents,
+		s.orderAndDeliver,
+		s.orderAndCancel,
+	}
+	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -27,29 +55,46 @@ func (s *story) play(ctx context.Context) error {
 }
 
 func (s *story) provision(ctx context.Context) error {
-	shops := s.as(s.adminToken).Shops
-	made, err := shops.CreateShop(ctx, &jisrv1.CreateShopRequest{Name: "Demo pantry", SurfacedMetadataKeys: []string{"origin"}})
+	shops := s.operator().Shops
+	created, err := shops.CreateShop(ctx, &jisrv1.CreateShopRequest{
+		Name:                 "Demo pantry",
+		SurfacedMetadataKeys: []string{"origin"},
+	})
 	if err != nil {
 		return err
 	}
-	s.shop = made.GetShop().GetPublicKey()
-	integration, err := shops.ProvisionIntegration(ctx, &jisrv1.ProvisionIntegrationRequest{Shop: s.shop, OutboundUrl: &s.connector.url})
+	s.shop = created.GetShop().GetPublicKey()
+
+	provisioned, err := shops.ProvisionIntegration(ctx, &jisrv1.ProvisionIntegrationRequest{
+		Shop:        s.shop,
+		OutboundUrl: &s.connector.webhookURL,
+	})
 	if err != nil {
 		return err
 	}
-	s.connector.credentials.Store(integration.GetIntegration())
-	bot, err := shops.CreateConnection(ctx, &jisrv1.CreateConnectionRequest{Shop: s.shop, Name: "chatbot", Role: jisrv1.Role_ROLE_STOREFRONT})
+	s.connector.credentials.Store(provisioned.GetIntegration())
+
+	chatbot, err := shops.CreateConnection(ctx, &jisrv1.CreateConnectionRequest{
+		Shop: s.shop,
+		Name: "chatbot",
+		Role: jisrv1.Role_ROLE_STOREFRONT,
+	})
 	if err != nil {
 		return err
 	}
-	s.storefrontKey = bot.GetConnection().GetApiKey()
-	s.tell("operator", "made the shop %s, with keys for its connector and a chatbot", s.shop)
+	s.storefrontKey = chatbot.GetConnection().GetApiKey()
+
+	s.out.step("operator", "made the shop %s, with keys for its connector and a chatbot", s.shop)
 	return nil
 }
 
 func (s *story) loadCatalog(ctx context.Context) error {
 	client := s.connector.client()
-	upload, err := client.Batches.UploadBatch(ctx, &jisrv1.UploadBatchRequest{File: catalogFile, Format: jisrv1.Format_FORMAT_CSV, Filename: "catalog.csv"})
+	upload, err := client.Batches.UploadBatch(ctx, &jisrv1.UploadBatchRequest{
+		File:     catalogFile,
+		Format:   jisrv1.Format_FORMAT_CSV,
+		Filename: "catalog.csv",
+	})
 	if err != nil {
 		return err
 	}
@@ -57,85 +102,106 @@ func (s *story) loadCatalog(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	s.tell("connector", "uploaded a CSV: %s, %d of %d rows imported", enum.Name(batch.GetStatus()), batch.GetProcessedRows(), batch.GetTotalRows())
+
+	s.out.step("connector", "uploaded a CSV: %s, %d of %d rows imported",
+		enum.Name(batch.GetStatus()), batch.GetProcessedRows(), batch.GetTotalRows())
 	for _, refused := range batch.GetErrors() {
-		s.tell("hub", "refused row %d alone: %s", refused.GetRow(), refused.GetError())
+		s.out.step("hub", "refused row %d alone: %s", refused.GetRow(), refused.GetError())
 	}
 	return nil
 }
 
-func (s *story) streamChanges(ctx context.Context) error {
+func (s *story) sendEvents(ctx context.Context) error {
 	stock := &jisrv1.Event{EventId: "stock-1", Data: &jisrv1.Event_StockChanged{
-		StockChanged: &jisrv1.StockChanged{Sku: "OIL-750", StockQty: new(int64(12))},
-	}}
-	price := &jisrv1.Event{EventId: "price-1", Data: &jisrv1.Event_PriceChanged{
-		PriceChanged: &jisrv1.PriceChanged{Sku: "OIL-750", DiscountPriceDecimal: map[string]string{"JOD": "6.500"}},
+		StockChanged: &jisrv1.StockChanged{Sku: oilSKU, StockQty: new(int64(12))},
 	}}
 	if err := s.connector.send(ctx, "stock.changed, 12 bottles", stock); err != nil {
 		return err
 	}
+
+	price := &jisrv1.Event{EventId: "price-1", Data: &jisrv1.Event_PriceChanged{
+		PriceChanged: &jisrv1.PriceChanged{Sku: oilSKU, DiscountPriceDecimal: map[string]string{"JOD": "6.500"}},
+	}}
 	if err := s.connector.send(ctx, "price.changed, on sale at 6.500", price); err != nil {
 		return err
 	}
+
 	return s.connector.send(ctx, "the first event again, as after a timeout", stock)
 }
 
-func (s *story) sell(ctx context.Context) error {
-	order, err := s.order(ctx, 2)
+func (s *story) orderAndDeliver(ctx context.Context) error {
+	ref, err := s.placeOrder(ctx, 2)
 	if err != nil {
 		return err
 	}
-	for _, status := range []jisrv1.OrderStatus{jisrv1.OrderStatus_ORDER_STATUS_DISPATCHED, jisrv1.OrderStatus_ORDER_STATUS_DELIVERED} {
-		if err := s.connector.report(ctx, order.GetOrderRef(), status); err != nil {
-			return err
-		}
+	if err := s.connector.reportStatus(ctx, ref, jisrv1.OrderStatus_ORDER_STATUS_DISPATCHED); err != nil {
+		return err
 	}
-	read, err := s.as(s.storefrontKey).Orders.GetOrder(ctx, &jisrv1.GetOrderRequest{OrderRef: order.GetOrderRef()})
+	if err := s.connector.reportStatus(ctx, ref, jisrv1.OrderStatus_ORDER_STATUS_DELIVERED); err != nil {
+		return err
+	}
+
+	res, err := s.storefront().Orders.GetOrder(ctx, &jisrv1.GetOrderRequest{OrderRef: ref})
 	if err != nil {
 		return err
 	}
-	s.tell("storefront", "sees %s %s, known to the shop as %s", order.GetOrderRef(), enum.Name(read.GetOrder().GetStatus()), read.GetOrder().GetExternalOrderId())
-	return s.lookAtStock(ctx)
+	order := res.GetOrder()
+	status := enum.Name(order.GetStatus())
+	s.out.step("storefront", "sees %s %s, known to the shop as %s", ref, status, order.GetExternalOrderId())
+	return s.showStock(ctx)
 }
 
-func (s *story) cancel(ctx context.Context) error {
-	order, err := s.order(ctx, 3)
-	if err == nil {
-		err = s.lookAtStock(ctx)
-	}
+func (s *story) orderAndCancel(ctx context.Context) error {
+	ref, err := s.placeOrder(ctx, 3)
 	if err != nil {
 		return err
 	}
-	if _, err := s.as(s.storefrontKey).Orders.CancelOrder(ctx, &jisrv1.CancelOrderRequest{OrderRef: order.GetOrderRef()}); err != nil {
+	if err := s.showStock(ctx); err != nil {
 		return err
 	}
-	s.tell("storefront", "cancelled %s", order.GetOrderRef())
+
+	if _, err := s.storefront().Orders.CancelOrder(ctx, &jisrv1.CancelOrderRequest{OrderRef: ref}); err != nil {
+		return err
+	}
+	s.out.step("storefront", "cancelled %s", ref)
 	if err := s.connector.handleNext(ctx); err != nil {
 		return err
 	}
-	return s.lookAtStock(ctx)
+	return s.showStock(ctx)
 }
 
-// order places an order, and waits for the connector to take it in.
-func (s *story) order(ctx context.Context, qty int32) (*jisrv1.Order, error) {
-	placed, err := s.as(s.storefrontKey).Orders.PlaceOrder(ctx, &jisrv1.PlaceOrderRequest{
-		RequestId:       fmt.Sprint("chat-", qty),
-		Customer:        &jisrv1.OrderCustomer{Name: "Demo shopper", Phone: "+962700000000", Area: "Amman", Channel: jisrv1.Channel_CHANNEL_WHATSAPP},
-		Items:           []*jisrv1.PlaceOrderItem{{Sku: "OIL-750", Qty: qty}},
+// placeOrder returns the order's reference, once the connector has taken it in.
+func (s *story) placeOrder(ctx context.Context, qty int32) (string, error) {
+	res, err := s.storefront().Orders.PlaceOrder(ctx, &jisrv1.PlaceOrderRequest{
+		RequestId: fmt.Sprint("chat-", qty),
+		Customer: &jisrv1.OrderCustomer{
+			Name:    "Demo shopper",
+			Phone:   "+962700000000",
+			Area:    "Amman",
+			Channel: jisrv1.Channel_CHANNEL_WHATSAPP,
+		},
+		Items:           []*jisrv1.PlaceOrderItem{{Sku: oilSKU, Qty: qty}},
 		DeliveryFeeFils: new(int64(1500)),
 	})
 	if err != nil {
-		return nil, err
+		return "", err
 	}
-	order := placed.GetOrder()
-	s.tell("storefront", "placed %s: %d bottles, %s JOD with delivery", order.GetOrderRef(), qty, money.Format(order.GetTotalFils(), 3))
-	return order, s.connector.handleNext(ctx)
+	ref := res.GetOrder().GetOrderRef()
+	total := money.Format(res.GetOrder().GetTotalFils(), 3)
+	s.out.step("storefront", "placed %s: %d bottles, %s JOD with delivery", ref, qty, total)
+
+	if err := s.connector.handleNext(ctx); err != nil {
+		return "", err
+	}
+	return ref, nil
 }
 
-func (s *story) lookAtStock(ctx context.Context) error {
-	read, err := s.as(s.storefrontKey).Catalog.GetProduct(ctx, &jisrv1.GetProductRequest{Sku: "OIL-750"})
-	if err == nil {
-		s.tell("storefront", "sees %d in stock of %s", read.GetProduct().GetStockQty(), read.GetProduct().GetTitleEn())
+func (s *story) showStock(ctx context.Context) error {
+	res, err := s.storefront().Catalog.GetProduct(ctx, &jisrv1.GetProductRequest{Sku: oilSKU})
+	if err != nil {
+		return err
 	}
-	return err
+	product := res.GetProduct()
+	s.out.step("storefront", "sees %d in stock of %s", product.GetStockQty(), product.GetTitleEn())
+	return nil
 }
