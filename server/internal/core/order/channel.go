@@ -2,8 +2,6 @@ package order
 
 import (
 	"cmp"
-	"context"
-	"slices"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -13,159 +11,186 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/money"
-	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
-	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
+var staleMessage = change.Outcome{Skipped: "The message is stale: one as new has been applied."}
+
 // TakeSold records an order that a channel has already sold, so nothing about it
-// is refused: an unknown SKU is kept as it came, and stock stops at 0. o has the
+// is refused: an unknown SKU is kept as it came, and stock stops at 0. order has the
 // channel's id, customer, items, delivery fee, payment method and what was paid.
-func TakeSold(tx *change.Tx, o *jisrv1.Order) (outcome change.Outcome, err error) {
-	r, err := findRequest(tx, o.GetChannelOrderId())
-	if r != nil {
-		return change.Outcome{Skipped: "The order has come before, as " + r.GetOrderRef() + "."}, nil
-	}
-	if err == nil {
-		r, err = begin(tx, o.GetChannelOrderId(), "", o)
-	}
+func TakeSold(tx *change.Tx, order *jisrv1.Order) (change.Outcome, error) {
+	earlier, err := findByRequestID(tx, order.GetChannelOrderId())
 	if err != nil {
-		return outcome, err
+		return change.Outcome{}, err
 	}
-	for _, item := range o.GetItems() {
-		product, enough, err := catalog.Take(tx, r.id, item.GetSku(), int64(item.GetQty()))
-		switch {
-		case err != nil:
+	if earlier != nil {
+		return change.Outcome{Skipped: "The order has come before, as " + earlier.GetOrderRef() + "."}, nil
+	}
+
+	r, err := insert(tx, order.GetChannelOrderId(), "", order)
+	if err != nil {
+		return change.Outcome{}, err
+	}
+
+	// The warnings so far are returned with a refusal too, for the event log.
+	var outcome change.Outcome
+	for _, item := range r.GetItems() {
+		warnings, err := takeSoldItem(tx, r.id, item)
+		if err != nil {
 			return outcome, err
-		case product == nil:
-			outcome.Warnings = append(outcome.Warnings, fault.Warn("unknown_sku", "%s is not in the catalog, so no stock was taken.", fault.Quote(item.GetSku())))
-		case !enough:
-			outcome.Warnings = append(outcome.Warnings, fault.Warn("oversold", "%d of %s were sold, with %d in stock.", item.GetQty(), fault.Quote(item.GetSku()), product.GetStockQty()))
 		}
-		if product != nil {
-			item.ExternalId, item.TitleEn, item.TitleAr = product.ExternalId, product.GetTitleEn(), product.GetTitleAr()
+		outcome.Warnings = append(outcome.Warnings, warnings...)
+
+		subtotal, fits := money.AddLine(r.GetSubtotalFils(), item.GetAgreedPriceFils(), int64(item.GetQty()))
+		if !fits {
+			return outcome, errTotalTooLarge
 		}
-		var fits bool
-		if o.SubtotalFils, fits = money.AddLine(o.GetSubtotalFils(), item.GetAgreedPriceFils(), int64(item.GetQty())); !fits {
-			return outcome, errTooMuch
-		}
+		r.SubtotalFils = subtotal
 	}
-	// The total is what was paid, and the discount is whatever makes the parts add up to it.
-	o.DiscountFils = o.GetSubtotalFils() + o.GetDeliveryFeeFils() + o.GetOtherFeesFils() - o.GetTotalFils()
-	if o.GetDiscountFils() < 0 {
-		o.OtherFeesFils, o.DiscountFils = o.GetOtherFeesFils()-o.GetDiscountFils(), 0
+
+	r.balanceToTotal()
+	if r.GetPaymentMethod() == jisrv1.PaymentMethod_PAYMENT_METHOD_ONLINE {
+		r.PaidAt = r.GetCreatedAt()
 	}
-	if o.GetPaymentMethod() == jisrv1.PaymentMethod_PAYMENT_METHOD_ONLINE {
-		o.PaidAt = o.GetCreatedAt()
+	return outcome, r.saveNew(tx)
+}
+
+// takeSoldItem takes what stock there is for an item, and gives it its product's id and titles.
+func takeSoldItem(tx *change.Tx, orderID int64, item *jisrv1.OrderItem) ([]fault.Warning, error) {
+	product, enough, err := catalog.Take(tx, orderID, item.GetSku(), int64(item.GetQty()))
+	if err != nil {
+		return nil, err
 	}
-	return outcome, r.complete(tx)
+	if product == nil {
+		warning := fault.Warn("unknown_sku", "%s is not in the catalog, so no stock was taken.",
+			fault.Quote(item.GetSku()))
+		return []fault.Warning{warning}, nil
+	}
+
+	item.ExternalId = product.ExternalId
+	item.TitleEn = product.GetTitleEn()
+	item.TitleAr = product.GetTitleAr()
+
+	if !enough {
+		warning := fault.Warn("oversold", "%d of %s were sold, with %d in stock.",
+			item.GetQty(), fault.Quote(item.GetSku()), product.GetStockQty())
+		return []fault.Warning{warning}, nil
+	}
+	return nil, nil
+}
+
+// balanceToTotal makes the parts add up to the total, which is what was paid. What
+// they have over it is the discount, and what they lack is added to the other fees.
+func (r *record) balanceToTotal() {
+	parts := r.GetSubtotalFils() + r.GetDeliveryFeeFils() + r.GetOtherFeesFils()
+	total := r.GetTotalFils()
+	r.DiscountFils = max(0, parts-total)
+	r.OtherFeesFils += max(0, total-parts)
 }
 
 // Sold is an order as its channel may change it. Each change comes out the same
 // in whatever order a channel's messages arrive.
 type Sold struct {
-	tx *change.Tx
-	r  *record
+	tx    *change.Tx
+	order *record
 }
 
 // OnSold runs fn on a channel's order, or says to wait if that has not come yet.
 func OnSold(tx *change.Tx, channelOrderID string, fn func(Sold) (change.Outcome, error)) (change.Outcome, error) {
-	switch r, err := findRequest(tx, channelOrderID); {
-	case err != nil:
+	r, err := findByRequestID(tx, channelOrderID)
+	if err != nil {
 		return change.Outcome{}, err
-	case r == nil:
-		return change.Outcome{Skipped: "Its order has not come yet.", Wait: true}, nil
-	case r.deleted:
-		return change.Outcome{Skipped: "Its order has been deleted."}, nil
-	default:
-		return fn(Sold{tx, r})
 	}
+	if r == nil {
+		return change.Outcome{Skipped: "Its order has not come yet.", Wait: true}, nil
+	}
+	if r.deleted {
+		return change.Outcome{Skipped: "Its order has been deleted."}, nil
+	}
+	return fn(Sold{tx: tx, order: r})
 }
 
 // Move moves the order forward, and never back.
 func (s Sold) Move(status jisrv1.OrderStatus, at time.Time, reason string) (change.Outcome, error) {
-	if status < s.r.GetStatus() {
-		return change.Outcome{Skipped: "The order is " + enum.Name(s.r.GetStatus()) + " already."}, nil
+	if current := s.order.GetStatus(); status < current {
+		return change.Outcome{Skipped: "The order is " + enum.Name(current) + " already."}, nil
 	}
-	unmoved, err := s.r.move(s.tx, status, at, reason)
-	return change.Outcome{Skipped: unmoved}, err
+	return s.order.move(s.tx, status, at, reason)
 }
-
-// newer compares two reports by their times, and those of one time by their codes.
-func newer(at, than *timestamppb.Timestamp, code, thanCode int64) bool {
-	return than == nil || cmp.Or(at.AsTime().Compare(than.AsTime()), cmp.Compare(code, thanCode)) > 0
-}
-
-var outdated = change.Outcome{Skipped: "The message is stale: one as new has been applied."}
 
 // Refund records the latest state of a refund. Its items name the channel's ids for products.
 func (s Sold) Refund(refund *jisrv1.Refund) (change.Outcome, error) {
-	old := s.r.refund(refund.GetRefundId())
-	if !newer(refund.GetUpdatedAt(), old.GetUpdatedAt(), refund.GetChannelStatus(), old.GetChannelStatus()) {
-		return outdated, nil
+	old := s.order.findRefund(refund.GetRefundId())
+	byStatus := cmp.Compare(refund.GetChannelStatus(), old.GetChannelStatus())
+	if !isNewer(refund.GetUpdatedAt(), old.GetUpdatedAt(), byStatus) {
+		return staleMessage, nil
 	}
-	for _, line := range refund.GetItems() {
-		for _, item := range s.r.GetItems() {
-			if item.GetChannelItemId() == line.GetSku() {
-				line.Sku = item.GetSku()
-				break
-			}
+
+	for _, item := range refund.GetItems() {
+		item.Sku = s.skuOf(item.GetSku())
+	}
+
+	var outcome change.Outcome
+	if refund.GetAmountFils() > s.order.GetTotalFils() {
+		warning := fault.Warn("refund_over_total", "The refund is more than the order's total.")
+		outcome.Warnings = []fault.Warning{warning}
+	}
+	return outcome, s.order.saveRefund(s.tx, refund)
+}
+
+// skuOf returns the SKU of the item that the channel knows by this id, or else the id.
+func (s Sold) skuOf(channelItemID string) string {
+	for _, item := range s.order.GetItems() {
+		if item.GetChannelItemId() == channelItemID {
+			return item.GetSku()
 		}
 	}
-	var outcome change.Outcome
-	if refund.GetAmountFils() > s.r.GetTotalFils() {
-		outcome.Warnings = append(outcome.Warnings, fault.Warn("refund_over_total", "The refund is more than the order's total."))
-	}
-	return outcome, s.r.setRefund(s.tx, refund)
+	return channelItemID
 }
 
 // Ship records the latest status of the trip, and the latest courier to be named.
 func (s Sold) Ship(report *jisrv1.Shipment) (change.Outcome, error) {
-	next := cmp.Or(proto.CloneOf(s.r.GetShipment()), &jisrv1.Shipment{Carrier: report.GetCarrier()})
+	shipment := proto.CloneOf(s.order.GetShipment())
+	if shipment == nil {
+		shipment = &jisrv1.Shipment{Carrier: report.GetCarrier()}
+	}
 	at := report.GetUpdatedAt()
-	if newer(at, next.GetUpdatedAt(), int64(report.GetStatus()), int64(next.GetStatus())) {
-		next.Status, next.UpdatedAt = report.GetStatus(), at
+
+	byStatus := cmp.Compare(report.GetStatus(), shipment.GetStatus())
+	if isNewer(at, shipment.GetUpdatedAt(), byStatus) {
+		shipment.Status = report.GetStatus()
+		shipment.UpdatedAt = at
 	}
-	courier, known := report.GetCourierName()+report.GetCourierPhone(), next.GetCourierName()+next.GetCourierPhone()
-	if courier != "" && newer(at, next.GetCourierNamedAt(), int64(cmp.Compare(courier, known)), 0) {
-		next.CourierName, next.CourierPhone, next.CourierNamedAt = report.GetCourierName(), report.GetCourierPhone(), at
+
+	courier := courierOf(report)
+	byCourier := cmp.Compare(courier, courierOf(shipment))
+	if courier != "" && isNewer(at, shipment.GetCourierNamedAt(), byCourier) {
+		shipment.CourierName = report.GetCourierName()
+		shipment.CourierPhone = report.GetCourierPhone()
+		shipment.CourierNamedAt = at
 	}
-	if proto.Equal(next, s.r.GetShipment()) {
-		return outdated, nil
+
+	if proto.Equal(shipment, s.order.GetShipment()) {
+		return staleMessage, nil
 	}
-	return change.Outcome{}, s.r.setShipment(s.tx, next)
+	return change.Outcome{}, s.order.saveShipment(s.tx, shipment)
 }
 
-// Names returns every id by which events may have named the order that has this one.
-func Names(tx *store.Tx, shopID int64, name string) ([]string, error) {
-	r, err := findNamed(tx, shopID, name)
-	if r == nil {
-		return []string{name}, err
-	}
-	return r.names(), nil
+// courierOf returns text by which to compare couriers, or "" if none is named.
+func courierOf(shipment *jisrv1.Shipment) string {
+	return shipment.GetCourierName() + shipment.GetCourierPhone()
 }
 
-// Resolve returns the reference of the order that has any such name, or "".
-func (s *Service) Resolve(ctx context.Context, caller *shop.Caller, name string) (string, error) {
-	r, err := store.Query(ctx, s.DB, func(tx *store.Tx) (*record, error) { return findNamed(tx, caller.Shop.ID, name) })
-	if r == nil {
-		return "", err
+// isNewer reports whether a report replaces the known one, whose time is nil if there
+// is none. tieBreak compares what the two say, and decides between reports of one time.
+func isNewer(at, knownAt *timestamppb.Timestamp, tieBreak int) bool {
+	if knownAt == nil {
+		return true
 	}
-	return r.GetOrderRef(), nil
-}
-
-func findNamed(tx *store.Tx, shopID int64, name string) (*record, error) {
-	r, err := findRef(tx, shopID, name)
-	if r == nil && err == nil {
-		r, err = find(tx, shopID, "external_order_id = ?", name)
+	if at.AsTime().Equal(knownAt.AsTime()) {
+		return tieBreak > 0
 	}
-	if r == nil && err == nil {
-		r, err = find(tx, shopID, "connection_id IN (SELECT connection_id FROM channels WHERE shop_id = ?) AND request_id = ?", shopID, name)
-	}
-	return r, err
-}
-
-func (r *record) names() []string {
-	return slices.DeleteFunc([]string{r.GetOrderRef(), r.GetExternalOrderId(), r.GetChannelOrderId()}, func(name string) bool { return name == "" })
+	return at.AsTime().After(knownAt.AsTime())
 }

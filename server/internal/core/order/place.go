@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
-	"strconv"
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
@@ -23,9 +22,15 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
+var errTotalTooLarge = fault.Field("items", "add up to more than the limit of %d fils.", money.Max)
+
 // Place checks and takes stock and writes the order, all in one write. A repeat
 // of an earlier request returns that request's order.
-func (s *Service) Place(ctx context.Context, caller *shop.Caller, req *jisrv1.PlaceOrderRequest) (*jisrv1.PlaceOrderResponse, error) {
+func (s *Service) Place(
+	ctx context.Context,
+	caller *shop.Caller,
+	req *jisrv1.PlaceOrderRequest,
+) (*jisrv1.PlaceOrderResponse, error) {
 	if err := normalize(caller.Shop.Shop, req); err != nil {
 		return nil, err
 	}
@@ -33,28 +38,25 @@ func (s *Service) Place(ctx context.Context, caller *shop.Caller, req *jisrv1.Pl
 	if err != nil {
 		return nil, err
 	}
+
 	res := &jisrv1.PlaceOrderResponse{}
-	return res, s.Changes.Write(ctx, caller, func(tx *change.Tx) error {
-		r, err := findRequest(tx, req.GetRequestId())
-		switch {
-		case err != nil:
+	err = s.Changes.Write(ctx, caller, func(tx *change.Tx) error {
+		r, err := placeOnce(tx, req, hash)
+		if err != nil {
 			return err
-		case r != nil && r.requestHash != hash:
-			return fault.New(fault.Exists, "'request_id' %s has already placed a different order, %s. Use a new id for a new order.",
-				fault.Quote(req.GetRequestId()), r.GetOrderRef())
-		case r != nil && r.deleted:
-			return fault.New(fault.Exists, "'request_id' %s placed order %s, which has been deleted.", fault.Quote(req.GetRequestId()), r.GetOrderRef())
-		case r == nil:
-			if r, err = place(tx, req, hash); err != nil {
-				return err
-			}
 		}
 		res.Order = r.Order
 		return nil
 	})
+	if err != nil {
+		return nil, err
+	}
+	return res, nil
 }
 
-func normalize(shop *jisrv1.Shop, req *jisrv1.PlaceOrderRequest) (err error) {
+// normalize checks a request, fills in its defaults and turns its prices into fils,
+// so that two spellings of one order have one fingerprint.
+func normalize(shop *jisrv1.Shop, req *jisrv1.PlaceOrderRequest) error {
 	who := req.GetCustomer()
 	if valid.Blank(who.GetName()) && valid.Blank(who.GetPhone()) {
 		return fault.Field("customer", "is required, with a 'name' or a 'phone'.")
@@ -65,102 +67,178 @@ func normalize(shop *jisrv1.Shop, req *jisrv1.PlaceOrderRequest) (err error) {
 	if req.GetPaymentMethod() == jisrv1.PaymentMethod_PAYMENT_METHOD_ONLINE {
 		return fault.Field("payment_method", "must be cod, visa_pos or cliq.")
 	}
+
 	who.Phone = valid.Identifier(who.GetPhone())
 	who.Channel = cmp.Or(who.GetChannel(), jisrv1.Channel_CHANNEL_WEB)
 	req.RequestId = valid.Identifier(req.GetRequestId())
 	req.PaymentMethod = cmp.Or(req.GetPaymentMethod(), jisrv1.PaymentMethod_PAYMENT_METHOD_COD)
+
 	for i, item := range req.GetItems() {
-		if item.Sku = valid.Identifier(item.GetSku()); item.GetSku() == "" {
-			return valid.Required(itemField(i, "sku"))
-		}
-		item.AgreedPriceFils, err = catalog.SettlePrice(shop, itemField(i, "agreed_price"), item.AgreedPriceFils, item.GetAgreedPriceDecimal(), new([]fault.Warning))
-		if item.AgreedPriceDecimal = nil; err != nil {
+		if err := normalizeItem(shop, i, item); err != nil {
 			return err
 		}
 	}
-	fee, err := catalog.SettlePrice(shop, "delivery_fee", req.DeliveryFeeFils, req.GetDeliveryFeeDecimal(), new([]fault.Warning))
-	req.DeliveryFeeFils, req.DeliveryFeeDecimal = cmp.Or(fee, new(int64(0))), nil
-	return err
+
+	fee, err := priceInFils(shop, "delivery_fee", req.DeliveryFeeFils, req.GetDeliveryFeeDecimal())
+	if err != nil {
+		return err
+	}
+	if fee == nil {
+		fee = new(int64(0))
+	}
+	req.DeliveryFeeFils = fee
+	req.DeliveryFeeDecimal = nil
+	return nil
+}
+
+func normalizeItem(shop *jisrv1.Shop, index int, item *jisrv1.PlaceOrderItem) error {
+	item.Sku = valid.Identifier(item.GetSku())
+	if item.GetSku() == "" {
+		return valid.Required(itemField(index, "sku"))
+	}
+
+	field := itemField(index, "agreed_price")
+	price, err := priceInFils(shop, field, item.AgreedPriceFils, item.GetAgreedPriceDecimal())
+	if err != nil {
+		return err
+	}
+	item.AgreedPriceFils = price
+	item.AgreedPriceDecimal = nil
+	return nil
+}
+
+// priceInFils returns a price that was given in either form, or nil.
+func priceInFils(shop *jisrv1.Shop, field string, fils *int64, decimals map[string]string) (*int64, error) {
+	var ignored []fault.Warning // The reply to an order has no warnings.
+	return catalog.SettlePrice(shop, field, fils, decimals, &ignored)
+}
+
+func itemField(index int, name string) string {
+	return fmt.Sprintf("items[%d].%s", index, name)
 }
 
 // fingerprint tells a retry from another order under the same request id. Fields
 // added to the request later leave it as it is while they are unset.
 func fingerprint(req *jisrv1.PlaceOrderRequest) (string, error) {
 	encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(req)
+	if err != nil {
+		return "", err
+	}
 	sum := sha256.Sum256(encoded)
-	return hex.EncodeToString(sum[:16]), err
+	return hex.EncodeToString(sum[:16]), nil
 }
 
-func findRequest(tx *change.Tx, requestID string) (*record, error) {
-	return find(tx.Tx, tx.Shop.ID, "connection_id = ? AND request_id = ?", tx.Actor.GetConnectionId(), requestID)
-}
+// placeOnce returns the order that this request has placed before, or else places it.
+func placeOnce(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*record, error) {
+	earlier, err := findByRequestID(tx, req.GetRequestId())
+	if err != nil {
+		return nil, err
+	}
+	if earlier == nil {
+		return place(tx, req, hash)
+	}
 
-var errTooMuch = fault.Field("items", "add up to more than the limit of %d fils.", money.Max)
-
-func itemField(index int, name string) string { return fmt.Sprintf("items[%d].%s", index, name) }
-
-// begin gives a new order its row and its reference. complete stores the rest.
-func begin(tx *change.Tx, requestID, hash string, order *jisrv1.Order) (*record, error) {
-	id, err := tx.Insert(`
-		INSERT INTO orders (shop_id, connection_id, request_id, request_hash, phone, status, created_at, state)
-		VALUES (?, ?, ?, ?, '', 'placed', ?, ?)`,
-		tx.Shop.ID, tx.Actor.GetConnectionId(), store.NullIfZero(requestID), hash, tx.Now, []byte{})
-	order.OrderRef = tx.Shop.GetOrderPrefix() + "-" + strconv.FormatInt(numberBase+id, 10)
-	order.Currency, order.CreatedAt = tx.Shop.GetCurrency(), timestamppb.New(tx.Now)
-	r := &record{id: id, Order: order}
-	r.setStatus(tx, placed, tx.Now, "")
-	return r, err
+	if earlier.requestHash != hash {
+		return nil, fault.New(fault.Exists,
+			"'request_id' %s has already placed a different order, %s. Use a new id for a new order.",
+			fault.Quote(req.GetRequestId()), earlier.GetOrderRef())
+	}
+	if earlier.deleted {
+		return nil, fault.New(fault.Exists,
+			"'request_id' %s placed order %s, which has been deleted.",
+			fault.Quote(req.GetRequestId()), earlier.GetOrderRef())
+	}
+	return earlier, nil
 }
 
 func place(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*record, error) {
-	r, err := begin(tx, req.GetRequestId(), hash, &jisrv1.Order{
-		Customer: req.GetCustomer(), DeliveryFeeFils: req.GetDeliveryFeeFils(), PaymentMethod: req.GetPaymentMethod(), Note: req.GetNote(),
+	r, err := insert(tx, req.GetRequestId(), hash, &jisrv1.Order{
+		Customer:        req.GetCustomer(),
+		DeliveryFeeFils: req.GetDeliveryFeeFils(),
+		PaymentMethod:   req.GetPaymentMethod(),
+		Note:            req.GetNote(),
 	})
 	if err != nil {
 		return nil, err
 	}
+
+	// The sum starts from the fee, so that the limit covers that too.
 	r.TotalFils = r.GetDeliveryFeeFils()
 	for i, wanted := range req.GetItems() {
-		item, err := sell(tx, r.id, i, wanted)
+		item, err := sellItem(tx, r.id, i, wanted)
 		if err != nil {
 			return nil, err
 		}
-		var fits bool
-		if r.TotalFils, fits = money.AddLine(r.GetTotalFils(), item.GetAgreedPriceFils(), int64(item.GetQty())); !fits {
-			return nil, errTooMuch
+		total, fits := money.AddLine(r.GetTotalFils(), item.GetAgreedPriceFils(), int64(item.GetQty()))
+		if !fits {
+			return nil, errTotalTooLarge
 		}
+		r.TotalFils = total
 		r.Items = append(r.Items, item)
 	}
 	r.SubtotalFils = r.GetTotalFils() - r.GetDeliveryFeeFils()
-	return r, r.complete(tx)
-}
 
-// complete gives a new order its customer, and saves it.
-func (r *record) complete(tx *change.Tx) (err error) {
-	if r.CustomerId, err = customer.AddOrder(tx, r.GetCustomer(), r.GetTotalFils()); err != nil {
-		return err
-	}
-	return r.save(tx, topic.OrderPlaced)
-}
-
-func sell(tx *change.Tx, orderID int64, index int, wanted *jisrv1.PlaceOrderItem) (*jisrv1.OrderItem, error) {
-	product, enough, err := catalog.Take(tx, orderID, wanted.GetSku(), int64(wanted.GetQty()))
-	sku := fault.Quote(wanted.GetSku())
-	switch {
-	case err != nil:
+	if err := r.saveNew(tx); err != nil {
 		return nil, err
-	case !product.GetIsActive():
+	}
+	return r, nil
+}
+
+// sellItem takes the stock for one item of a request, and prices it.
+func sellItem(tx *change.Tx, orderID int64, index int, wanted *jisrv1.PlaceOrderItem) (*jisrv1.OrderItem, error) {
+	product, enough, err := catalog.Take(tx, orderID, wanted.GetSku(), int64(wanted.GetQty()))
+	if err != nil {
+		return nil, err
+	}
+
+	sku := fault.Quote(wanted.GetSku())
+	if product == nil || !product.GetIsActive() {
 		return nil, fault.Field(itemField(index, "sku"), "%s is not a product that the shop has for sale.", sku)
-	case !enough:
+	}
+	if !enough {
 		return nil, fault.New(fault.Conflict, "There is not enough stock of %s: '%s' is %d, and %d left.",
 			sku, itemField(index, "qty"), wanted.GetQty(), product.GetStockQty())
 	}
+
 	price := cmp.Or(wanted.AgreedPriceFils, product.DiscountPriceFils, product.PriceFils)
 	if price == nil {
 		return nil, fault.Field(itemField(index, "agreed_price_fils"), "is required, since %s has no price.", sku)
 	}
 	return &jisrv1.OrderItem{
-		Sku: product.GetSku(), ExternalId: product.ExternalId, Qty: wanted.GetQty(), AgreedPriceFils: *price,
-		TitleEn: product.GetTitleEn(), TitleAr: product.GetTitleAr(),
+		Sku:             product.GetSku(),
+		ExternalId:      product.ExternalId,
+		Qty:             wanted.GetQty(),
+		AgreedPriceFils: *price,
+		TitleEn:         product.GetTitleEn(),
+		TitleAr:         product.GetTitleAr(),
 	}, nil
+}
+
+// insert gives a new order its row and its reference. saveNew stores the rest.
+func insert(tx *change.Tx, requestID, hash string, order *jisrv1.Order) (*record, error) {
+	id, err := tx.Insert(`
+		INSERT INTO orders (shop_id, connection_id, request_id, request_hash, phone, status, created_at, state)
+		VALUES (?, ?, ?, ?, '', 'placed', ?, ?)`,
+		tx.Shop.ID, tx.Actor.GetConnectionId(), store.NullIfZero(requestID), hash, tx.Now, []byte{})
+	if err != nil {
+		return nil, err
+	}
+
+	order.OrderRef = refOf(tx.Shop.GetOrderPrefix(), id)
+	order.Currency = tx.Shop.GetCurrency()
+	order.CreatedAt = timestamppb.New(tx.Now)
+
+	r := &record{id: id, Order: order}
+	r.setStatus(tx, placed, tx.Now, "")
+	return r, nil
+}
+
+// saveNew gives a new order its customer, and saves it.
+func (r *record) saveNew(tx *change.Tx) error {
+	customerID, err := customer.AddOrder(tx, r.GetCustomer(), r.GetTotalFils())
+	if err != nil {
+		return err
+	}
+	r.CustomerId = customerID
+	return r.save(tx, topic.OrderPlaced)
 }

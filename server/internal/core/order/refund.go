@@ -16,85 +16,139 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
-const maxRefunds = 100
+const (
+	maxRefunds = 100
+
+	refundApproved = jisrv1.RefundStatus_REFUND_STATUS_APPROVED
+	refundRejected = jisrv1.RefundStatus_REFUND_STATUS_REJECTED
+)
 
 // Refund records a refund, or a new state of one.
-func (s *Service) Refund(ctx context.Context, caller *shop.Caller, req *jisrv1.RefundOrderRequest) (*jisrv1.RefundOrderResponse, error) {
-	refund := &jisrv1.Refund{
-		RefundId: valid.Identifier(req.GetRefundId()), Status: cmp.Or(req.GetStatus(), jisrv1.RefundStatus_REFUND_STATUS_APPROVED),
-		Reason: req.GetReason(), Items: req.GetItems(),
-	}
-	if refund.GetRefundId() == "" {
+func (s *Service) Refund(
+	ctx context.Context,
+	caller *shop.Caller,
+	req *jisrv1.RefundOrderRequest,
+) (*jisrv1.RefundOrderResponse, error) {
+	id := valid.Identifier(req.GetRefundId())
+	if id == "" {
 		return nil, valid.Required("refund_id")
 	}
+
 	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *record) error {
-		old := r.refund(refund.GetRefundId())
-		left := r.refundable(refund.GetRefundId())
-		refund.AmountFils, refund.UpdatedAt = cmp.Or(req.GetAmountFils(), old.GetAmountFils(), left), old.GetUpdatedAt()
-		if refund.Reason = cmp.Or(refund.GetReason(), old.GetReason()); len(refund.GetItems()) == 0 {
-			refund.Items = old.GetItems()
-		}
-		if err := r.checkRefund(refund, left); err != nil || proto.Equal(refund, old) {
-			return err
-		}
-		refund.UpdatedAt = timestamppb.New(tx.Now)
-		return r.setRefund(tx, refund)
+		return r.applyRefund(tx, id, req)
 	})
-	return &jisrv1.RefundOrderResponse{Order: order}, err
-}
-
-func (r *record) refund(id string) *jisrv1.Refund {
-	if at, found := r.refundIndex(id); found {
-		return r.GetRefunds()[at]
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	return &jisrv1.RefundOrderResponse{Order: order}, nil
 }
 
-func (r *record) refundIndex(id string) (int, bool) {
-	return slices.BinarySearchFunc(r.GetRefunds(), id, func(refund *jisrv1.Refund, id string) int { return cmp.Compare(refund.GetRefundId(), id) })
+// applyRefund keeps the amount, reason and items that the request leaves out. A
+// new refund with no amount is for all that is left.
+func (r *record) applyRefund(tx *change.Tx, id string, req *jisrv1.RefundOrderRequest) error {
+	old := r.findRefund(id)
+	left := r.refundableFils(id)
+
+	refund := &jisrv1.Refund{
+		RefundId:   id,
+		Status:     cmp.Or(req.GetStatus(), refundApproved),
+		AmountFils: cmp.Or(req.GetAmountFils(), old.GetAmountFils(), left),
+		Reason:     cmp.Or(req.GetReason(), old.GetReason()),
+		Items:      req.GetItems(),
+		UpdatedAt:  old.GetUpdatedAt(),
+	}
+	if len(refund.GetItems()) == 0 {
+		refund.Items = old.GetItems()
+	}
+
+	if err := r.checkRefundAmount(refund, left); err != nil {
+		return err
+	}
+	if err := r.checkRefundItems(refund); err != nil {
+		return err
+	}
+
+	if proto.Equal(refund, old) {
+		return nil
+	}
+	refund.UpdatedAt = timestamppb.New(tx.Now)
+	return r.saveRefund(tx, refund)
 }
 
-// refundable is the total, less the other refunds that are not rejected.
-func (r *record) refundable(except string) int64 {
+// findRefund returns the order's refund with this id, or nil.
+func (r *record) findRefund(id string) *jisrv1.Refund {
+	index, found := r.refundIndex(id)
+	if !found {
+		return nil
+	}
+	return r.GetRefunds()[index]
+}
+
+// refundIndex returns where a refund is, or would go. Refunds are kept in order of their ids.
+func (r *record) refundIndex(id string) (index int, found bool) {
+	return slices.BinarySearchFunc(r.GetRefunds(), id, func(refund *jisrv1.Refund, id string) int {
+		return cmp.Compare(refund.GetRefundId(), id)
+	})
+}
+
+// refundableFils is the total, less the other refunds that are not rejected.
+func (r *record) refundableFils(exceptID string) int64 {
 	left := r.GetTotalFils()
 	for _, other := range r.GetRefunds() {
-		if other.GetRefundId() != except && other.GetStatus() != jisrv1.RefundStatus_REFUND_STATUS_REJECTED {
+		if other.GetRefundId() != exceptID && other.GetStatus() != refundRejected {
 			left -= other.GetAmountFils()
 		}
 	}
 	return max(0, left)
 }
 
-func (r *record) checkRefund(refund *jisrv1.Refund, left int64) error {
-	rejected := refund.GetStatus() == jisrv1.RefundStatus_REFUND_STATUS_REJECTED
-	if amount := refund.GetAmountFils(); amount == 0 || amount > r.GetTotalFils() || amount > left && !rejected {
-		return fault.New(fault.Conflict, "'amount_fils' is more than the %d fils of order %s that are left to refund.", left, r.GetOrderRef())
+func (r *record) checkRefundAmount(refund *jisrv1.Refund, left int64) error {
+	amount := refund.GetAmountFils()
+	// A rejected refund pays nothing out, so other refunds do not count against it.
+	overpays := amount > left && refund.GetStatus() != refundRejected
+
+	if amount == 0 || amount > r.GetTotalFils() || overpays {
+		return fault.New(fault.Conflict,
+			"'amount_fils' is more than the %d fils of order %s that are left to refund.", left, r.GetOrderRef())
 	}
+	return nil
+}
+
+func (r *record) checkRefundItems(refund *jisrv1.Refund) error {
 	refunded := map[string]int64{}
-	for i, line := range refund.GetItems() {
-		sku := valid.Identifier(line.GetSku())
-		refunded[sku] += int64(line.GetQty())
-		ordered := int64(0)
-		for _, item := range r.GetItems() {
-			if item.GetSku() == sku {
-				ordered += int64(item.GetQty())
-			}
-		}
-		if refunded[sku] > ordered {
-			return fault.Field(itemField(i, "qty"), "is more than the %d of %s in the order.", ordered, fault.Quote(line.GetSku()))
+	for i, item := range refund.GetItems() {
+		sku := valid.Identifier(item.GetSku())
+		refunded[sku] += int64(item.GetQty())
+
+		if ordered := r.orderedQty(sku); refunded[sku] > ordered {
+			return fault.Field(itemField(i, "qty"),
+				"is more than the %d of %s in the order.", ordered, fault.Quote(item.GetSku()))
 		}
 	}
 	return nil
 }
 
-func (r *record) setRefund(tx *change.Tx, refund *jisrv1.Refund) error {
-	switch at, found := r.refundIndex(refund.GetRefundId()); {
-	case found:
-		r.Refunds[at] = refund
-	case len(r.GetRefunds()) >= maxRefunds:
+func (r *record) orderedQty(sku string) int64 {
+	var qty int64
+	for _, item := range r.GetItems() {
+		if item.GetSku() == sku {
+			qty += int64(item.GetQty())
+		}
+	}
+	return qty
+}
+
+// saveRefund adds a refund to the order, or replaces the one with its id.
+func (r *record) saveRefund(tx *change.Tx, refund *jisrv1.Refund) error {
+	index, found := r.refundIndex(refund.GetRefundId())
+	if !found && len(r.GetRefunds()) >= maxRefunds {
 		return fault.New(fault.Invalid, "Order %s has reached the limit of %d refunds.", r.GetOrderRef(), maxRefunds)
-	default:
-		r.Refunds = slices.Insert(r.GetRefunds(), at, refund)
+	}
+
+	if found {
+		r.Refunds[index] = refund
+	} else {
+		r.Refunds = slices.Insert(r.GetRefunds(), index, refund)
 	}
 	return r.save(tx, topic.OrderRefunded)
 }

@@ -1,0 +1,91 @@
+package order
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/base/valid"
+	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/topic"
+)
+
+// CheckStatusChange cleans an event's ids, and refuses one that names no order or no status.
+func CheckStatusChange(data *jisrv1.OrderStatusChanged) error {
+	data.OrderRef = valid.Identifier(data.GetOrderRef())
+	data.ExternalOrderId = valid.Identifier(data.GetExternalOrderId())
+
+	if data.GetOrderRef() == "" && data.GetExternalOrderId() == "" {
+		return fault.Field("order_ref", "or 'external_order_id' is required.")
+	}
+	if data.GetStatus() == unspecified {
+		return errNoStatus
+	}
+	return nil
+}
+
+// ChangeStatus applies an event that has passed CheckStatusChange. One that has
+// both ids also links the order to the connector's. If it refuses, it has written nothing.
+func ChangeStatus(tx *change.Tx, data *jisrv1.OrderStatusChanged, at time.Time) (change.Outcome, error) {
+	r, linked, err := findAndLink(tx, data)
+	if err != nil {
+		return change.Outcome{}, err
+	}
+	if r == nil {
+		name := cmp.Or(data.GetOrderRef(), data.GetExternalOrderId())
+		why := fmt.Sprintf("Unknown order: the shop has none called %s.", fault.Quote(name))
+		return change.Outcome{Skipped: why}, nil
+	}
+
+	outcome, err := r.move(tx, data.GetStatus(), at, data.GetReason())
+	if err != nil {
+		return change.Outcome{}, err
+	}
+	if outcome.Skipped == "" || !linked {
+		return outcome, nil
+	}
+
+	// The order did not move, so its new link is still to be saved.
+	if err := r.save(tx, topic.OrderUpdated); err != nil {
+		return change.Outcome{}, err
+	}
+	if data.GetStatus() == r.GetStatus() {
+		return change.Outcome{}, nil
+	}
+	warning := fault.Warn("status_kept", "The link was stored, but not the status. %s", outcome.Skipped)
+	return change.Outcome{Warnings: []fault.Warning{warning}}, nil
+}
+
+// findAndLink returns the event's order, or nil, and whether the event has just
+// given it the connector's id. It does not save that.
+func findAndLink(tx *change.Tx, data *jisrv1.OrderStatusChanged) (r *record, linked bool, err error) {
+	externalID := data.GetExternalOrderId()
+	holder, err := findByExternalID(tx.Tx, tx.Shop.ID, externalID)
+	if err != nil {
+		return nil, false, err
+	}
+	if data.GetOrderRef() == "" {
+		return holder, false, nil
+	}
+
+	r, err = findByRef(tx.Tx, tx.Shop.ID, data.GetOrderRef())
+	if err != nil {
+		return nil, false, err
+	}
+	if r == nil || externalID == "" || externalID == r.GetExternalOrderId() {
+		return r, false, nil
+	}
+
+	if r.ExternalOrderId != nil {
+		return nil, false, fault.Field("external_order_id", "is %s, but order %s is already linked to %s.",
+			fault.Quote(externalID), r.GetOrderRef(), fault.Quote(r.GetExternalOrderId()))
+	}
+	if holder != nil {
+		return nil, false, fault.Field("external_order_id", "%s is already linked to order %s.",
+			fault.Quote(externalID), holder.GetOrderRef())
+	}
+	r.ExternalOrderId = &externalID
+	return r, true, nil
+}
