@@ -3,7 +3,6 @@ package inbox
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -17,7 +16,8 @@ import (
 // Message is a channel's message, translated.
 type Message struct {
 	// ID is what a retry repeats. Without one, the hub makes one.
-	ID, Type string
+	ID   string
+	Type string
 	// Order is the channel's id for the order that it is about, or "".
 	Order string
 	// SKUs are the products that it names, by which the log finds it.
@@ -36,28 +36,17 @@ type Translator struct {
 	Show func(body []byte) []byte
 }
 
-// entryOf readies a message. id stands in if it has none of its own.
-func entryOf(m Message, body []byte, id string) *entry {
-	e := &entry{result: &jisrv1.EventResult{}, kind: m.Type, body: body, refusal: m.Refusal, skus: m.SKUs}
-	if m.Order != "" {
-		e.subject = topic.OrderSubject(m.Order)
-	}
-	e.setID(cmp.Or(m.ID, id))
-	e.apply = func(tx *change.Tx, _ *catalog.Editor, _ time.Time) (outcome change.Outcome, err error) {
-		err = tx.Attempt(func() (err error) {
-			outcome, err = m.Apply(tx, e.id)
-			return err
-		})
-		return outcome, err
-	}
-	return e
-}
-
 // Receive applies a channel's message once, and returns when that is durable. A
 // message that is refused is logged, and its fault returned beside the result.
-func (in *Inbox) Receive(ctx context.Context, source jisrv1.Source, from *channel.Channel, m Message, body []byte) (*jisrv1.EventResult, error) {
-	e := entryOf(m, body, "")
-	if err := in.receive(ctx, source, from, e); err != nil {
+func (in *Inbox) Receive(
+	ctx context.Context,
+	source jisrv1.Source,
+	from *channel.Channel,
+	message Message,
+	body []byte,
+) (*jisrv1.EventResult, error) {
+	e := entryOfMessage(message, body, "")
+	if err := in.applyMessage(ctx, source, from, e); err != nil {
 		return nil, err
 	}
 	if e.result.GetStatus() == refused {
@@ -66,29 +55,74 @@ func (in *Inbox) Receive(ctx context.Context, source jisrv1.Source, from *channe
 	return e.result, nil
 }
 
-func (in *Inbox) receive(ctx context.Context, source jisrv1.Source, from *channel.Channel, e *entry) error {
+// entryOfMessage readies a message. fallbackID stands in if it has no id of its own.
+func entryOfMessage(message Message, body []byte, fallbackID string) *entry {
+	e := &entry{
+		refusal:   message.Refusal,
+		result:    &jisrv1.EventResult{},
+		eventType: message.Type,
+		skus:      message.SKUs,
+		body:      body,
+	}
+	if message.Order != "" {
+		e.subject = topic.OrderSubject(message.Order)
+	}
+	e.setID(cmp.Or(message.ID, fallbackID))
+
+	// The savepoint undoes what a refused message has written, as a rule must.
+	e.rule = func(tx *change.Tx, _ *catalog.Editor, _ time.Time) (change.Outcome, error) {
+		var outcome change.Outcome
+		err := tx.Attempt(func() error {
+			var err error
+			outcome, err = message.Apply(tx, e.id)
+			return err
+		})
+		return outcome, err
+	}
+	return e
+}
+
+// applyMessage applies and logs a message in a write of its own, with any that waited for it.
+func (in *Inbox) applyMessage(ctx context.Context, source jisrv1.Source, from *channel.Channel, e *entry) error {
 	return in.Changes.Write(ctx, from.Caller, func(tx *change.Tx) error {
-		err := applyAll(tx, source, []*entry{e})
-		for _, sku := range slices.Compact(slices.Sorted(slices.Values(e.skus))) {
-			err = cmp.Or(err, tx.Exec("INSERT INTO event_products (shop_id, subject, entry_id) VALUES (?, ?, (SELECT max(id) FROM events WHERE shop_id = ?))",
-				tx.Shop.ID, "product/"+sku, tx.Shop.ID))
-		}
-		if err != nil || e.subject == "" || e.result.GetStatus() != applied {
+		if err := applyAll(tx, source, []*entry{e}); err != nil {
 			return err
 		}
-		return in.release(tx, source, from, e.subject)
+		if err := logProducts(tx, e.skus); err != nil {
+			return err
+		}
+
+		if e.subject == "" || e.result.GetStatus() != applied {
+			return nil
+		}
+		return in.applyWaiting(tx, source, from, e.subject)
 	})
 }
 
-// release applies the messages that came before their order, as they came.
-func (in *Inbox) release(tx *change.Tx, source jisrv1.Source, from *channel.Channel, subject string) error {
-	held, err := store.All(tx.Tx, scanWhole, selectWhole+" WHERE shop_id = ? AND subject = ? AND source = ? AND status = 'waiting' ORDER BY id", tx.Shop.ID, subject, source)
-	for i := 0; i < len(held) && err == nil; i++ {
-		then := &channel.Channel{Settings: from.Settings, Caller: from.Caller, Accepted: true}
-		e := entryOf(in.Translators[source].Translate(then, held[i].body), nil, held[i].GetEventId())
-		if err = e.run(tx, nil); err == nil {
-			err = tx.Exec("UPDATE events SET status = ?, notes = ? WHERE id = ?", e.result.GetStatus(), notesOf(e.result), held[i].GetId())
+// applyWaiting applies the messages that came before their order, as they came.
+func (in *Inbox) applyWaiting(tx *change.Tx, source jisrv1.Source, from *channel.Channel, subject string) error {
+	early, err := store.All(tx.Tx, scanLoggedEvent, selectWithBody+`
+		WHERE shop_id = ? AND subject = ? AND source = ? AND status = 'waiting'
+		ORDER BY id`,
+		tx.Shop.ID, subject, source)
+	if err != nil {
+		return err
+	}
+
+	for _, logged := range early {
+		accepted := &channel.Channel{Settings: from.Settings, Caller: from.Caller, Accepted: true}
+		message := in.Translators[source].Translate(accepted, logged.body)
+
+		e := entryOfMessage(message, nil, logged.GetEventId())
+		if err := e.run(tx, nil); err != nil {
+			return err
+		}
+
+		err := tx.Exec("UPDATE events SET status = ?, notes = ? WHERE id = ?",
+			e.result.GetStatus(), notesColumn(e.result), logged.GetId())
+		if err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }

@@ -1,10 +1,7 @@
-// Package inbox applies events from every source, each at most once and each on
-// its own, and logs what became of them.
 package inbox
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -32,7 +29,8 @@ const (
 )
 
 // ErrTooMany is the fault for a request of more than MaxEvents.
-var ErrTooMany = fault.New(fault.Invalid, "The request holds more than the limit of 10,000 events. Split it, or upload a file.")
+var ErrTooMany = fault.New(fault.Invalid,
+	"The request holds more than the limit of 10,000 events. Split it, or upload a file.")
 
 // Inbox takes in events.
 type Inbox struct {
@@ -41,23 +39,29 @@ type Inbox struct {
 	Channels    *channel.Service
 	Translators map[jisrv1.Source]Translator
 
-	bundles bundles
+	bundler bundler
 }
 
 // Send applies a connector's events in order. If it fails, some may have been
 // applied, and a retry reports those as duplicates.
-func (in *Inbox) Send(ctx context.Context, caller *shop.Caller, req *jisrv1.SendEventsRequest) (*jisrv1.SendEventsResponse, error) {
+func (in *Inbox) Send(
+	ctx context.Context,
+	caller *shop.Caller,
+	req *jisrv1.SendEventsRequest,
+) (*jisrv1.SendEventsResponse, error) {
 	if len(req.GetEvents()) > MaxEvents {
 		return nil, ErrTooMany
 	}
+
 	res := &jisrv1.SendEventsResponse{}
 	for events := range slices.Chunk(req.GetEvents(), eventsPerWrite) {
 		// Reading and checking stay off the writer, which all shops share.
 		entries := make([]*entry, len(events))
 		for i, event := range events {
-			entries[i] = prepare(caller.Shop.Shop, event, "")
+			entries[i] = entryOfEvent(caller.Shop.Shop, event, "")
 			res.Results = append(res.Results, entries[i].result)
 		}
+
 		if err := in.applyBundled(ctx, caller, entries); err != nil {
 			return nil, err
 		}
@@ -68,7 +72,7 @@ func (in *Inbox) Send(ctx context.Context, caller *shop.Caller, req *jisrv1.Send
 
 // applyAll runs the entries that have not been seen before, and logs them all.
 func applyAll(tx *change.Tx, source jisrv1.Source, entries []*entry) error {
-	seen, err := remembered(tx, source, entries)
+	seen, err := seenIDs(tx, source, entries)
 	if err != nil {
 		return err
 	}
@@ -76,9 +80,10 @@ func applyAll(tx *change.Tx, source jisrv1.Source, entries []*entry) error {
 	if err != nil {
 		return err
 	}
+
 	for _, e := range entries {
 		if seen[e.id] {
-			e.result.Status, e.result.Warnings, e.body = duplicate, nil, nil
+			e.markDuplicate()
 			continue
 		}
 		if err := e.run(tx, editor); err != nil {
@@ -86,54 +91,44 @@ func applyAll(tx *change.Tx, source jisrv1.Source, entries []*entry) error {
 		}
 		seen[e.id] = e.result.GetStatus() != refused
 	}
-	return log(tx, source, entries)
+	return logEntries(tx, source, entries)
 }
 
-func remembered(tx *change.Tx, source jisrv1.Source, entries []*entry) (map[string]bool, error) {
+// seenIDs returns which of the entries' ids are in the log. A refused event does not use up its id.
+func seenIDs(tx *change.Tx, source jisrv1.Source, entries []*entry) (map[string]bool, error) {
 	ids := make([]string, len(entries))
 	for i, e := range entries {
 		ids[i] = e.id
 	}
-	filter := store.Where("shop_id = ? AND source = ? AND status IN ('applied', 'skipped', 'waiting')", tx.Shop.ID, source)
-	found, err := store.ByKeys(tx.Tx, store.Column[string], "SELECT event_id FROM events"+tx.IndexedBy("events_by_event_id"), filter, "event_id", ids)
+
+	query := "SELECT event_id FROM events" + tx.IndexedBy("events_by_event_id")
+	filter := store.Where("shop_id = ? AND source = ? AND status IN ('applied', 'skipped', 'waiting')",
+		tx.Shop.ID, source)
+	found, err := store.ByKeys(tx.Tx, store.Column[string], query, filter, "event_id", ids)
+	if err != nil {
+		return nil, err
+	}
+
 	seen := make(map[string]bool, len(ids))
 	for _, id := range found {
 		seen[id] = true
 	}
-	return seen, err
-}
-
-// run applies an entry and fills in its result. It fails only if the hub has.
-func (e *entry) run(tx *change.Tx, editor *catalog.Editor) error {
-	var outcome change.Outcome
-	err, writes := e.refusal, tx.Writes()
-	if err == nil {
-		outcome, err = e.apply(tx, editor, e.at)
-	}
-	switch {
-	case err == nil && outcome.Wait:
-		e.result.Status, e.result.Reason = waiting, outcome.Skipped
-	case err == nil && outcome.Skipped != "":
-		e.result.Status, e.result.Reason = skipped, outcome.Skipped
-	case err == nil:
-		e.result.Status = applied
-	case !fault.IsRefusal(err):
-		return err
-	case tx.Writes() != writes:
-		return fmt.Errorf("an event was refused after it had written: %s", err.Error())
-	default:
-		e.result.Status, e.result.Error, e.refusal = refused, fault.Of(err).Message, err
-	}
-	e.warn(outcome.Warnings...)
-	return nil
+	return seen, nil
 }
 
 func summarize(results []*jisrv1.EventResult) *jisrv1.EventSummary {
-	var counts [waiting + 1]int32
+	summary := &jisrv1.EventSummary{Received: int32(len(results))}
 	for _, result := range results {
-		counts[result.GetStatus()]++
+		switch result.GetStatus() {
+		case applied:
+			summary.Applied++
+		case skipped:
+			summary.Skipped++
+		case duplicate:
+			summary.Duplicate++
+		case refused:
+			summary.Error++
+		}
 	}
-	return &jisrv1.EventSummary{
-		Received: int32(len(results)), Applied: counts[applied], Skipped: counts[skipped], Duplicate: counts[duplicate], Error: counts[refused],
-	}
+	return summary
 }

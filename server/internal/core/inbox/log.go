@@ -5,10 +5,8 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
-	"strings"
 	"time"
 
-	"google.golang.org/protobuf/encoding/protojson"
 	"google.golang.org/protobuf/proto"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -16,14 +14,25 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
-	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
-	"github.com/jisr-hub/jisr/server/internal/core/order"
-	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
-// maxLoggedBytes is above any event that can be applied. A longer one is logged without its body.
-const maxLoggedBytes = 2 << 20
+const (
+	// maxLoggedBytes is above any event that can be applied. A longer one is logged without its body.
+	maxLoggedBytes = 2 << 20
+	// maxIndexedBytes is the longest type or subject that is logged.
+	maxIndexedBytes = 1100
+)
+
+const (
+	insertInto = "events (shop_id, source, event_id, event_type, subject, status, notes, received_at, typed, body)"
+	// insertWidth is the number of columns in insertInto.
+	insertWidth = 10
+
+	selectColumns     = "id, source, event_id, event_type, subject, status, notes, received_at, typed"
+	selectWithBody    = "SELECT " + selectColumns + ", body FROM events"
+	selectWithoutBody = "SELECT " + selectColumns + ", NULL FROM events"
+)
 
 // notes are an entry's words, where it has any.
 type notes struct {
@@ -31,8 +40,62 @@ type notes struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-func notesOf(result *jisrv1.EventResult) any {
-	n := notes{cmp.Or(result.GetError(), result.GetReason()), result.GetWarnings()}
+// logEntries adds a row to the log for each entry, and counts it for the charts and metrics.
+func logEntries(tx *change.Tx, source jisrv1.Source, entries []*entry) error {
+	values := make([]any, 0, insertWidth*len(entries))
+	for _, e := range entries {
+		status := e.result.GetStatus()
+		tx.Tally(store.Tally{
+			ShopID: tx.Shop.ID,
+			Kind:   store.Events,
+			Source: enum.Name(source),
+			Result: enum.Name(status),
+		})
+		values = append(values,
+			tx.Shop.ID,
+			source,
+			e.id,
+			indexable(e.eventType),
+			store.NullIfZero(indexable(e.subject)),
+			status,
+			notesColumn(e.result),
+			tx.Now,
+			e.typed,
+			bodyColumn(e.body),
+		)
+	}
+	return tx.InsertRows(insertInto, values)
+}
+
+// logProducts lets the shop's newest logged event be found by each of these SKUs.
+func logProducts(tx *change.Tx, skus []string) error {
+	sorted := slices.Sorted(slices.Values(skus))
+	for _, sku := range slices.Compact(sorted) {
+		err := tx.Exec(`
+			INSERT INTO event_products (shop_id, subject, entry_id)
+			VALUES (?, ?, (SELECT max(id) FROM events WHERE shop_id = ?))`,
+			tx.Shop.ID, productSubject(sku), tx.Shop.ID)
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// indexable returns a sender's text if it is fit to index, and otherwise "".
+func indexable(text string) string {
+	if len(text) > maxIndexedBytes || !valid.Storable(text) {
+		return ""
+	}
+	return text
+}
+
+// notesColumn returns a result's notes as JSON, or NULL if it has none.
+func notesColumn(result *jisrv1.EventResult) any {
+	n := notes{
+		Detail:   cmp.Or(result.GetError(), result.GetReason()),
+		Warnings: result.GetWarnings(),
+	}
 	if n.Detail == "" && n.Warnings == nil {
 		return nil
 	}
@@ -40,172 +103,76 @@ func notesOf(result *jisrv1.EventResult) any {
 	return string(encoded)
 }
 
-// label returns a sender's text if it is fit to index, and otherwise "".
-func label(text string) string {
-	if len(text) > 1100 || !valid.Storable(text) {
-		return ""
+// bodyColumn returns the body, or NULL if there is none or it is too long to keep.
+func bodyColumn(body []byte) any {
+	if len(body) == 0 || len(body) > maxLoggedBytes {
+		return nil
 	}
-	return text
+	return body
 }
 
-func log(tx *change.Tx, source jisrv1.Source, entries []*entry) error {
-	rows := make([]any, 0, 10*len(entries))
-	for _, e := range entries {
-		var body any
-		if len(e.body) > 0 && len(e.body) <= maxLoggedBytes {
-			body = e.body
-		}
-		tx.Tally(store.Tally{ShopID: tx.Shop.ID, Kind: store.Events, Source: enum.Name(source), Result: enum.Name(e.result.GetStatus())})
-		rows = append(rows, tx.Shop.ID, source, e.id, label(e.kind), store.NullIfZero(label(e.subject)), e.result.GetStatus(), notesOf(e.result), tx.Now, e.typed, body)
-	}
-	return tx.InsertRows("events (shop_id, source, event_id, event_type, subject, status, notes, received_at, typed, body)", rows)
-}
-
-type logged struct {
+// loggedEvent is a row of the log.
+type loggedEvent struct {
 	*jisrv1.LoggedEvent
+	// typed says that body is an encoded Event, and not the sender's own text.
 	typed bool
 	body  []byte
 }
 
-const (
-	columns     = "id, source, event_id, event_type, subject, status, notes, received_at, typed"
-	selectWhole = "SELECT " + columns + ", body FROM events"
-)
-
-func scanWhole(row store.Row) (*logged, error) {
-	e, n := &logged{LoggedEvent: &jisrv1.LoggedEvent{}}, notes{}
-	err := row.Scan(&e.Id, store.Enum(&e.Source), &e.EventId, &e.EventType, store.ZeroIfNull(&e.Subject), store.Enum(&e.Status),
-		store.JSON(&n), store.Timestamp(&e.ReceivedAt), &e.typed, &e.body)
-	e.Detail, e.Warnings = n.Detail, n.Warnings
-	return e, err
-}
-
-// List returns a page of the log, newest first.
-func (in *Inbox) List(ctx context.Context, caller *shop.Caller, req *jisrv1.ListEventsRequest) (*jisrv1.ListEventsResponse, error) {
-	res := &jisrv1.ListEventsResponse{}
-	return res, in.DB.Read(ctx, func(tx *store.Tx) error {
-		filter := store.Where("shop_id = ?", caller.Shop.ID).AndIf(req.GetSource() != 0, "source = ?", req.GetSource())
-		index := "events_by_shop"
-		if req.GetStatus() != 0 {
-			if filter.And("status = ?", req.GetStatus()); req.GetStatus() != applied {
-				filter, index = filter.And("status <> 'applied'"), "events_unusual"
-			}
-		}
-		for kind, name := range map[string]string{"product/": req.GetSku(), "order/": req.GetOrder()} {
-			if name == "" {
-				continue
-			}
-			subjects, err := subjectsOf(tx, caller.Shop, kind, valid.Identifier(name))
-			if err != nil {
-				return err
-			}
-			named := store.In(store.Where("shop_id = ? AND subject IS NOT NULL", caller.Shop.ID), "subject", subjects)
-			filter.And("id IN (SELECT id FROM events"+named.SQL()+" UNION SELECT entry_id FROM event_products"+named.SQL()+")", slices.Concat(named.Args, named.Args)...)
-			index = "events_by_shop"
-		}
-		if req.GetEventId() != "" {
-			filter, index = filter.And("event_id = ?", valid.Identifier(req.GetEventId())), "events_by_event_id"
-		}
-		entries := store.Listing[*logged]{
-			Select: "SELECT " + columns + ", NULL FROM events" + tx.IndexedBy(index), Key: "id", NewestFirst: true, Scan: scanWhole, KeyOf: (*logged).GetId,
-		}
-		page, next, err := entries.Page(tx, filter, req)
-		for _, e := range page {
-			res.Events = append(res.Events, e.LoggedEvent)
-		}
-		res.NextPageToken = next
-		return err
-	})
-}
-
-// subjectsOf returns every name under which events about a product or an order were logged.
-func subjectsOf(tx *store.Tx, in shop.Shop, kind, name string) (names []string, err error) {
-	if kind == "order/" {
-		names, err = order.Names(tx, in.ID, name)
-	} else {
-		names, err = catalog.Names(tx, in, name)
+func scanLoggedEvent(row store.Row) (*loggedEvent, error) {
+	logged := &loggedEvent{LoggedEvent: &jisrv1.LoggedEvent{}}
+	var n notes
+	err := row.Scan(
+		&logged.Id,
+		store.Enum(&logged.Source),
+		&logged.EventId,
+		&logged.EventType,
+		store.ZeroIfNull(&logged.Subject),
+		store.Enum(&logged.Status),
+		store.JSON(&n),
+		store.Timestamp(&logged.ReceivedAt),
+		&logged.typed,
+		&logged.body,
+	)
+	if err != nil {
+		return nil, err
 	}
-	for i := range names {
-		names[i] = kind + names[i]
-	}
-	return names, err
+
+	logged.Detail = n.Detail
+	logged.Warnings = n.Warnings
+	return logged, nil
 }
 
-func (in *Inbox) load(ctx context.Context, shopID, id int64) (*logged, error) {
-	return store.Query(ctx, in.DB, func(tx *store.Tx) (*logged, error) {
-		e, found, err := store.One(tx, scanWhole, selectWhole+" WHERE shop_id = ? AND id = ?", shopID, id)
+func (in *Inbox) load(ctx context.Context, shopID, id int64) (*loggedEvent, error) {
+	return store.Query(ctx, in.DB, func(tx *store.Tx) (*loggedEvent, error) {
+		logged, found, err := store.One(tx, scanLoggedEvent, selectWithBody+" WHERE shop_id = ? AND id = ?", shopID, id)
+		if err != nil {
+			return nil, err
+		}
 		if !found {
-			return nil, store.Missing(err, "There is no logged event %d.", id)
+			return nil, fault.New(fault.NotFound, "There is no logged event %d.", id)
 		}
-		return e, nil
+		return logged, nil
 	})
 }
 
 // event returns a connector's event as it came.
-func (e *logged) event() (*jisrv1.Event, error) {
-	if !e.typed {
-		return &jisrv1.Event{Data: &jisrv1.Event_EnvelopeJson{EnvelopeJson: string(e.body)}}, nil
+func (l *loggedEvent) event() (*jisrv1.Event, error) {
+	if !l.typed {
+		return &jisrv1.Event{Data: &jisrv1.Event_EnvelopeJson{EnvelopeJson: string(l.body)}}, nil
 	}
 	event := &jisrv1.Event{}
-	return event, proto.Unmarshal(e.body, event)
-}
-
-// Get returns an entry with its body.
-func (in *Inbox) Get(ctx context.Context, caller *shop.Caller, req *jisrv1.GetEventRequest) (*jisrv1.GetEventResponse, error) {
-	e, err := in.load(ctx, caller.Shop.ID, req.GetId())
-	if err != nil {
+	if err := proto.Unmarshal(l.body, event); err != nil {
 		return nil, err
 	}
-	body := e.body
-	if show := in.Translators[e.GetSource()].Show; show != nil && len(body) > 0 {
-		body = show(body)
-	} else if e.typed && len(body) > 0 {
-		event, _ := e.event() // It was stored encoded.
-		body = []byte(protojson.MarshalOptions{UseProtoNames: true}.Format(event))
-	}
-	e.Body = strings.ToValidUTF8(string(body), "\ufffd")
-	return &jisrv1.GetEventResponse{Event: e.LoggedEvent}, nil
-}
-
-// Replay takes a failed event in again, under its own id and as its own sender.
-func (in *Inbox) Replay(ctx context.Context, caller *shop.Caller, req *jisrv1.ReplayEventRequest) (*jisrv1.ReplayEventResponse, error) {
-	old, err := in.load(ctx, caller.Shop.ID, req.GetId())
-	switch {
-	case err != nil:
-		return nil, err
-	case old.GetStatus() != refused:
-		return nil, fault.New(fault.Conflict, "Only an event that failed can be replayed, and this one is %s.", enum.Name(old.GetStatus()))
-	case len(old.body) == 0:
-		return nil, fault.New(fault.Conflict, "The event's body was too large to keep, or has been erased.")
-	case old.GetSource() == canonical:
-		return in.replayCanonical(ctx, caller.Shop, old)
-	}
-	from, err := in.Channels.Find(ctx, caller.Shop.GetPublicKey(), old.GetSource())
-	if err != nil {
-		return nil, err
-	}
-	e := entryOf(in.Translators[old.GetSource()].Translate(from, old.body), old.body, old.GetEventId())
-	return &jisrv1.ReplayEventResponse{Result: e.result}, in.receive(ctx, old.GetSource(), from, e)
-}
-
-func (in *Inbox) replayCanonical(ctx context.Context, at shop.Shop, old *logged) (*jisrv1.ReplayEventResponse, error) {
-	event, err := old.event()
-	if err != nil {
-		return nil, err
-	}
-	connector, err := store.Query(ctx, in.DB, func(tx *store.Tx) (*shop.Caller, error) { return shop.LoadConnector(tx, at.ID) })
-	if err != nil {
-		return nil, err
-	}
-	e := prepare(at.Shop, event, old.GetEventId())
-	// With no time of its own, it must not undo what has been dated since it first came.
-	e.at = cmp.Or(e.at, old.GetReceivedAt().AsTime())
-	err = in.Changes.Write(ctx, connector, func(tx *change.Tx) error { return applyAll(tx, canonical, []*entry{e}) })
-	return &jisrv1.ReplayEventResponse{Result: e.result}, err
+	return event, nil
 }
 
 // Forget drops up to limit entries that came before the cutoff, and returns how
 // many. Ids are in order of arrival, so only the oldest are looked at.
 func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
-	return tx.Count("DELETE FROM events WHERE id IN (SELECT id FROM events ORDER BY id LIMIT ?) AND received_at < ?", limit, cutoff)
+	return tx.Count(`
+		DELETE FROM events
+		WHERE id IN (SELECT id FROM events ORDER BY id LIMIT ?) AND received_at < ?`,
+		limit, cutoff)
 }

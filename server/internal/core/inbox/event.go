@@ -1,0 +1,113 @@
+package inbox
+
+import (
+	"cmp"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/base/valid"
+	"github.com/jisr-hub/jisr/server/internal/base/wire"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
+	"github.com/jisr-hub/jisr/server/internal/core/topic"
+)
+
+// entryOfEvent reads and checks a connector's event. fallbackID stands in if it has no id of its own.
+func entryOfEvent(shop *jisrv1.Shop, event *jisrv1.Event, fallbackID string) *entry {
+	e := &entry{result: &jisrv1.EventResult{}}
+
+	if envelope, ok := event.GetData().(*jisrv1.Event_EnvelopeJson); ok {
+		// The real event is in the JSON. It takes the outer one's id if it has none.
+		fallbackID = cmp.Or(event.GetEventId(), fallbackID)
+		event = &jisrv1.Event{}
+		e.body = []byte(envelope.EnvelopeJson)
+		e.refusal = e.decodeBody(event)
+	} else {
+		e.body, _ = proto.Marshal(event) // It came encoded.
+		e.typed = true
+	}
+
+	// Even a refused event is logged, under as much of it as could be read.
+	e.eventType = wire.EventType(event)
+	e.subject = subjectOf(shop, event)
+	e.setID(cmp.Or(event.GetEventId(), fallbackID))
+	if e.refusal != nil {
+		return e
+	}
+
+	e.refusal = checkEnvelope(shop, event)
+	if e.refusal != nil {
+		return e
+	}
+
+	e.at = timeOf(event)
+	e.rule, e.refusal = e.ruleFor(shop, event)
+	return e
+}
+
+// decodeBody reads the entry's JSON, and warns of unknown keys even if it refuses a field.
+func (e *entry) decodeBody(into *jisrv1.Event) error {
+	if err := wire.CheckSyntax(e.body); err != nil {
+		return err
+	}
+
+	extras, err := wire.Decode(e.body, into)
+	for _, extra := range extras[:min(len(extras), maxWarnings)] {
+		path := fault.Quote(extra.Path())
+		e.warn(fault.Warn("unknown_field", "%s is not a field of this event, and was left out.", path))
+	}
+	return err
+}
+
+// subjectOf names what an event is about as the event does.
+func subjectOf(shop *jisrv1.Shop, event *jisrv1.Event) string {
+	if data := event.GetOrderStatusChanged(); data != nil {
+		name := cmp.Or(data.GetOrderRef(), data.GetExternalOrderId())
+		return topic.OrderSubject(valid.Identifier(name))
+	}
+
+	// At most one of these is set.
+	aboutProduct := []catalog.Keyed{
+		event.GetStockChanged(),
+		event.GetProductUpserted(),
+		event.GetPriceChanged(),
+		event.GetProductDeleted(),
+	}
+	for _, data := range aboutProduct {
+		name := cmp.Or(catalog.KeyOrBlank(shop, data), valid.Identifier(data.GetSku()))
+		if name != "" {
+			return productSubject(name)
+		}
+	}
+	return ""
+}
+
+func productSubject(name string) string {
+	return "product/" + name
+}
+
+func checkEnvelope(shop *jisrv1.Shop, event *jisrv1.Event) error {
+	if named := valid.Identifier(event.GetShop()); named != "" && named != shop.GetPublicKey() {
+		return fault.Field("shop", "is %s, which is not the shop of this API key.", fault.Quote(named))
+	}
+	if at := event.GetOccurredAt(); at != nil && !at.IsValid() {
+		return fault.Field("occurred_at", "is not a valid time.")
+	}
+	return nil
+}
+
+// timeOf returns an event's time as precisely as it is stored, or zero if it has none.
+func timeOf(event *jisrv1.Event) time.Time {
+	if event.GetOccurredAt() == nil {
+		return time.Time{}
+	}
+
+	at := event.GetOccurredAt().AsTime().Truncate(time.Microsecond)
+	if at.IsZero() {
+		// The zero time stands for none, so an event of that very time is nudged past it.
+		return at.Add(time.Microsecond)
+	}
+	return at
+}

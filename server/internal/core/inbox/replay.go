@@ -1,0 +1,88 @@
+package inbox
+
+import (
+	"context"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/enum"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/shop"
+)
+
+// Replay takes a failed event in again, under its own id and as its own sender.
+func (in *Inbox) Replay(
+	ctx context.Context,
+	caller *shop.Caller,
+	req *jisrv1.ReplayEventRequest,
+) (*jisrv1.ReplayEventResponse, error) {
+	logged, err := in.load(ctx, caller.Shop.ID, req.GetId())
+	if err != nil {
+		return nil, err
+	}
+	if logged.GetStatus() != refused {
+		return nil, fault.New(fault.Conflict,
+			"Only an event that failed can be replayed, and this one is %s.", enum.Name(logged.GetStatus()))
+	}
+	if len(logged.body) == 0 {
+		return nil, fault.New(fault.Conflict, "The event's body was too large to keep, or has been erased.")
+	}
+
+	if logged.GetSource() == canonical {
+		return in.replayEvent(ctx, caller, logged)
+	}
+	return in.replayMessage(ctx, caller, logged)
+}
+
+// replayEvent replays what the connector sent.
+func (in *Inbox) replayEvent(
+	ctx context.Context,
+	caller *shop.Caller,
+	logged *loggedEvent,
+) (*jisrv1.ReplayEventResponse, error) {
+	event, err := logged.event()
+	if err != nil {
+		return nil, err
+	}
+	connector, err := store.Query(ctx, in.DB, func(tx *store.Tx) (*shop.Caller, error) {
+		return shop.LoadConnector(tx, caller.Shop.ID)
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	e := entryOfEvent(caller.Shop.Shop, event, logged.GetEventId())
+	if e.at.IsZero() {
+		// With no time of its own, it must not undo what has been dated since it first came.
+		e.at = logged.GetReceivedAt().AsTime()
+	}
+
+	err = in.Changes.Write(ctx, connector, func(tx *change.Tx) error {
+		return applyAll(tx, canonical, []*entry{e})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &jisrv1.ReplayEventResponse{Result: e.result}, nil
+}
+
+// replayMessage replays what a channel sent.
+func (in *Inbox) replayMessage(
+	ctx context.Context,
+	caller *shop.Caller,
+	logged *loggedEvent,
+) (*jisrv1.ReplayEventResponse, error) {
+	source := logged.GetSource()
+	from, err := in.Channels.Find(ctx, caller.Shop.GetPublicKey(), source)
+	if err != nil {
+		return nil, err
+	}
+
+	message := in.Translators[source].Translate(from, logged.body)
+	e := entryOfMessage(message, logged.body, logged.GetEventId())
+	if err := in.applyMessage(ctx, source, from, e); err != nil {
+		return nil, err
+	}
+	return &jisrv1.ReplayEventResponse{Result: e.result}, nil
+}
