@@ -1,0 +1,64 @@
+package hours
+
+import (
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/change"
+)
+
+// record is a shop's row.
+type record struct {
+	hours *jisrv1.Hours
+	// scheduleAt is when the time zone, the week or the special days were last set.
+	scheduleAt time.Time
+	// openAt is when the open state was last set.
+	openAt time.Time
+}
+
+func scanRecord(row store.Row) (*record, error) {
+	r := &record{hours: &jisrv1.Hours{}}
+	if err := row.Scan(store.Time(&r.scheduleAt), store.Time(&r.openAt), store.Proto(r.hours)); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// load returns the shop's row. A shop that has none is open, in UTC.
+func load(tx *store.Tx, shopID int64) (*record, error) {
+	r, found, err := store.One(tx, scanRecord, "SELECT hours_at, open_at, state FROM hours WHERE shop_id = ?", shopID)
+	if err != nil {
+		return nil, err
+	}
+	if !found {
+		return &record{hours: &jisrv1.Hours{Open: true, Timezone: "UTC"}}, nil
+	}
+	return r, nil
+}
+
+// replace takes new hours, and records the change under a topic if they differ.
+func (r *record) replace(tx *change.Tx, topicName string, hours *jisrv1.Hours) {
+	if !proto.Equal(r.hours, hours) {
+		tx.Record(topicName, "shop", stateOf(r.hours), stateOf(hours))
+	}
+	r.hours = hours
+}
+
+func (r *record) write(tx *change.Tx) error {
+	state, err := proto.Marshal(r.hours)
+	if err != nil {
+		return err
+	}
+	return tx.Exec(`
+		INSERT INTO hours (shop_id, hours_at, open_at, state) VALUES (?, ?, ?, ?)
+		ON CONFLICT (shop_id) DO UPDATE
+		SET hours_at = excluded.hours_at, open_at = excluded.open_at, state = excluded.state`,
+		tx.Shop.ID, r.scheduleAt, r.openAt, state)
+}
+
+func stateOf(hours *jisrv1.Hours) *jisrv1.State {
+	return &jisrv1.State{Resource: &jisrv1.State_Hours{Hours: hours}}
+}
