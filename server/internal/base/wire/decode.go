@@ -1,64 +1,21 @@
 package wire
 
 import (
-	"bytes"
 	"strconv"
 	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
-	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 )
 
-// Extra is a key that the message has no field for.
-type Extra struct {
-	// Parent is the path of the object that holds it: "" at the top, and in an
-	// envelope's data.
-	Parent string
-	Key    string
-	// Meant is the field whose name the key misspells, if there is one.
-	Meant string
-}
+// maxItems bounds what a list may allocate before its own limit is checked.
+const maxItems = 10_000
 
-// Path returns the key with its parents, such as "brand.logo".
-func (e Extra) Path() string { return join(e.Parent, e.Key) }
-
-// Unmarshal reads a request. An unknown key is refused, unless the message has
-// the ignore_unknown option.
-func Unmarshal(data []byte, into proto.Message) error {
-	if err := CheckSyntax(data); err != nil {
-		return err
-	}
-	extras, err := Decode(data, into)
-	if err != nil {
-		return err
-	}
-	for _, extra := range extras {
-		if extra.Meant != "" {
-			return fault.New(fault.Invalid, "%s is not a field of this request: write '%s'.", fault.Quote(extra.Path()), extra.Meant)
-		}
-		if !formOf(into.ProtoReflect().Descriptor()).ignoreUnknown {
-			return fault.New(fault.Invalid, "%s is not a field of this request.", fault.Quote(extra.Path()))
-		}
-	}
-	return nil
-}
-
-// Decode reads JSON that has passed CheckSyntax, and returns the keys that it
-// had no field for. It reads on past a bad field, so that the others (an event's
-// id above all) are set, and returns a fault for the first.
-func Decode(data []byte, into proto.Message) ([]Extra, error) {
-	var d decoder
-	if value := jsontext.Value(bytes.TrimSpace(data)); value.Kind() == '{' {
-		d.object("", value, into.ProtoReflect())
-	} else {
-		d.fail(fault.New(fault.Invalid, "Expected a JSON object, not %s.", describe(value)))
-	}
-	return d.extras, d.err
-}
-
+// decoder reads one JSON value into a message. It goes on past a bad field, so its
+// methods return no error: it collects the first fault, and the unknown keys. Each
+// method is given the path by which a fault names its value.
 type decoder struct {
 	extras []Extra
 	err    error
@@ -74,30 +31,46 @@ func (d *decoder) mismatch(path, want string, got jsontext.Value) {
 	d.fail(fault.Field(path, "must be %s, not %s.", want, describe(got)))
 }
 
-func (d *decoder) object(path string, object jsontext.Value, msg protoreflect.Message) {
+func (d *decoder) readObject(path string, object jsontext.Value, msg protoreflect.Message) {
 	form := formOf(msg.Descriptor())
+
+	// An envelope's data may come before its type, so both wait until the end.
 	var eventType, data jsontext.Value
 	for key, value := range Members(object) {
-		if field := form.byKey[key]; field != nil {
-			d.field(join(path, key), value, msg, field)
-		} else if len(form.eventTypes) > 0 && key == "event_type" {
+		field := form.byKey[key]
+		switch {
+		case field != nil:
+			d.readField(joinPath(path, key), value, msg, field)
+		case form.isEnvelope() && key == "event_type":
 			eventType = value
-		} else if len(form.eventTypes) > 0 && key == "data" {
+		case form.isEnvelope() && key == "data":
 			data = value
-		} else if field, currency := form.byCurrencyKey(key); field != nil {
-			d.amount(join(path, key), value, msg, field, currency)
-		} else if len(d.extras) < maxItems {
-			d.extras = append(d.extras, Extra{Parent: path, Key: key, Meant: form.byLetters[letters(key)]})
+		default:
+			d.readOtherKey(path, key, value, msg, form)
 		}
 	}
-	if len(form.eventTypes) > 0 {
-		d.envelope(path, eventType, data, msg, form)
+
+	if form.isEnvelope() {
+		d.readEventData(path, eventType, data, msg, form)
 	}
 }
 
-func (d *decoder) envelope(path string, eventType, data jsontext.Value, msg protoreflect.Message, form *form) {
+// readOtherKey reads a key that is no field's own: an amount in a currency, or else an extra.
+func (d *decoder) readOtherKey(parent, key string, value jsontext.Value, msg protoreflect.Message, form *form) {
+	if field, currency := form.byCurrencyKey(key); field != nil {
+		d.readAmount(joinPath(parent, key), value, msg, field, currency)
+		return
+	}
+	if len(d.extras) < maxItems {
+		d.extras = append(d.extras, Extra{Parent: parent, Key: key, Meant: form.keyByLetters[letters(key)]})
+	}
+}
+
+// readEventData reads an envelope's data into the member that its event type names.
+func (d *decoder) readEventData(path string, eventType, data jsontext.Value, msg protoreflect.Message, form *form) {
 	name, _ := Text(eventType)
 	field := form.byEventType[name]
+
 	switch {
 	case isNull(eventType):
 		d.fail(fault.Field("event_type", "is required: one of %s.", strings.Join(form.eventTypes, ", ")))
@@ -105,137 +78,183 @@ func (d *decoder) envelope(path string, eventType, data jsontext.Value, msg prot
 		d.mismatch("event_type", "one of "+strings.Join(form.eventTypes, ", "), eventType)
 	case isNull(data):
 		d.fail(fault.Field("data", "is required and must be an object."))
-	case data.Kind() != '{' && !isEmpty(data):
+	case !isObject(data):
 		d.mismatch("data", "an object", data)
 	default:
-		d.object(path, data, msg.Mutable(field.FieldDescriptor).Message())
+		d.readObject(path, data, msg.Mutable(field.FieldDescriptor).Message())
 	}
 }
 
-func (d *decoder) field(path string, value jsontext.Value, msg protoreflect.Message, field *Field) {
+func (d *decoder) readField(path string, value jsontext.Value, msg protoreflect.Message, field *Field) {
 	// Of two equal keys the later wins.
 	msg.Clear(field.FieldDescriptor)
-	switch plural := field.IsList() || field.IsMap(); {
-	case isNull(value) || plural && isEmpty(value):
+
+	isCollection := field.IsList() || field.IsMap()
+	isText := !isCollection && field.Kind() == protoreflect.StringKind
+
+	switch {
+	case isNull(value), isCollection && isEmpty(value):
 		markCleared(msg, field)
 	case field.Form.GetRaw():
-		d.raw(path, value, msg, field)
-	case plural && isBlank(value):
+		d.readRaw(path, value, msg, field)
+	case !isText && isBlank(value):
+		// Where no text is wanted, a blank string is as if the key had been left out.
 	case field.IsList():
-		d.list(path, value, msg.Mutable(field.FieldDescriptor).List(), field)
+		d.readList(path, value, msg.Mutable(field.FieldDescriptor).List(), field)
 	case field.IsMap():
-		d.entries(path, value, msg.Mutable(field.FieldDescriptor).Map(), field)
-	case field.Kind() != protoreflect.StringKind && isBlank(value):
+		d.readMap(path, value, msg.Mutable(field.FieldDescriptor).Map(), field)
 	case field.Kind() == protoreflect.MessageKind:
-		d.message(path, value, msg.Mutable(field.FieldDescriptor).Message())
+		d.readMessage(path, value, msg.Mutable(field.FieldDescriptor).Message())
 	default:
-		if parsed, ok := d.scalar(path, value, field); ok {
+		if parsed, ok := d.readScalar(path, value, field); ok {
 			msg.Set(field.FieldDescriptor, parsed)
 		}
 	}
 }
 
+// markCleared sets the flag that tells a cleared field from one left out, if the field has one.
 func markCleared(msg protoreflect.Message, field *Field) {
-	if flag := field.Form.GetClearedBy(); flag != "" {
-		msg.Set(msg.Descriptor().Fields().ByName(protoreflect.Name(flag)), protoreflect.ValueOfBool(true))
+	name := field.Form.GetClearedBy()
+	if name == "" {
+		return
 	}
+	flag := msg.Descriptor().Fields().ByName(protoreflect.Name(name))
+	msg.Set(flag, protoreflect.ValueOfBool(true))
 }
 
-func (d *decoder) raw(path string, value jsontext.Value, msg protoreflect.Message, field *Field) {
-	switch {
-	case isEmpty(value) || isBlank(value):
-	case value.Kind() == '{':
-		msg.Set(field.FieldDescriptor, protoreflect.ValueOfString(Compact(value)))
-	default:
+func (d *decoder) readRaw(path string, value jsontext.Value, msg protoreflect.Message, field *Field) {
+	if isEmpty(value) || isBlank(value) {
+		return
+	}
+	if value.Kind() != kindObject {
 		d.mismatch(path, "an object", value)
+		return
 	}
+	msg.Set(field.FieldDescriptor, protoreflect.ValueOfString(Compact(value)))
 }
 
-func (d *decoder) amount(path string, value jsontext.Value, msg protoreflect.Message, field *Field, currency string) {
-	switch text, ok := Text(value); {
-	case isBlank(value), isNull(value) && field.Form.GetClearedBy() == "":
-	case ok, isNull(value):
-		// A null is passed on as "": it clears only if the currency is the shop's.
-		key := protoreflect.ValueOfString(currency).MapKey()
-		msg.Mutable(field.FieldDescriptor).Map().Set(key, protoreflect.ValueOfString(text))
-	default:
+func (d *decoder) readAmount(
+	path string,
+	value jsontext.Value,
+	msg protoreflect.Message,
+	field *Field,
+	currency string,
+) {
+	canClear := field.Form.GetClearedBy() != ""
+	if isBlank(value) || (isNull(value) && !canClear) {
+		return
+	}
+
+	// A null is passed on as "": it clears only if the currency is the shop's.
+	text, ok := Text(value)
+	if !ok && !isNull(value) {
 		d.mismatch(path, "a decimal number", value)
+		return
 	}
+	amounts := msg.Mutable(field.FieldDescriptor).Map()
+	amounts.Set(mapKey(currency), protoreflect.ValueOfString(text))
 }
 
-func (d *decoder) list(path string, array jsontext.Value, list protoreflect.List, field *Field) {
-	if array.Kind() != '[' {
+// readList stops at a fault, even an earlier field's.
+func (d *decoder) readList(path string, array jsontext.Value, list protoreflect.List, field *Field) {
+	if array.Kind() != kindArray {
 		d.mismatch(path, "a list", array)
 		return
 	}
+
 	for value := range Elements(array) {
-		path := path + "[" + strconv.Itoa(list.Len()) + "]"
-		if list.Len() >= maxItems {
-			d.fail(fault.Field(path, "is past the limit of %d items in a list.", maxItems))
-		} else if field.Kind() == protoreflect.MessageKind {
-			d.message(path, value, list.AppendMutable().Message())
-		} else if parsed, ok := d.scalar(path, value, field); ok {
-			list.Append(parsed)
-		}
+		itemPath := path + "[" + strconv.Itoa(list.Len()) + "]"
+		d.readItem(itemPath, value, list, field)
 		if d.err != nil {
 			return
 		}
 	}
 }
 
-func (d *decoder) entries(path string, object jsontext.Value, entries protoreflect.Map, field *Field) {
-	if object.Kind() != '{' {
+func (d *decoder) readItem(path string, value jsontext.Value, list protoreflect.List, field *Field) {
+	switch {
+	case list.Len() >= maxItems:
+		d.fail(fault.Field(path, "is past the limit of %d items in a list.", maxItems))
+	case field.Kind() == protoreflect.MessageKind:
+		d.readMessage(path, value, list.AppendMutable().Message())
+	default:
+		if parsed, ok := d.readScalar(path, value, field); ok {
+			list.Append(parsed)
+		}
+	}
+}
+
+func (d *decoder) readMap(path string, object jsontext.Value, entries protoreflect.Map, field *Field) {
+	if object.Kind() != kindObject {
 		d.mismatch(path, "an object", object)
 		return
 	}
+
 	for key, value := range Members(object) {
-		if parsed, ok := d.scalar(join(path, key), value, field.MapValue()); ok {
-			entries.Set(protoreflect.ValueOfString(key).MapKey(), parsed)
+		if parsed, ok := d.readScalar(joinPath(path, key), value, field.MapValue()); ok {
+			entries.Set(mapKey(key), parsed)
 		}
 	}
 }
 
-func (d *decoder) message(path string, value jsontext.Value, msg protoreflect.Message) {
-	short, hasShortForm := shortForms[msg.Descriptor().FullName()]
-	if text, ok := Text(value); ok && hasShortForm {
-		if !short.read(text, msg.Interface()) {
-			d.mismatch(path, short.want, value)
-		}
+// readMessage reads an object, or the string that is the message's short form.
+func (d *decoder) readMessage(path string, value jsontext.Value, msg protoreflect.Message) {
+	name := msg.Descriptor().FullName()
+	if isObject(value) && name != timestampName {
+		d.readObject(path, value, msg)
 		return
 	}
-	switch {
-	case msg.Descriptor().FullName() != timestampName && (value.Kind() == '{' || isEmpty(value)):
-		d.object(path, value, msg)
-	case hasShortForm:
-		d.mismatch(path, short.want, value)
-	default:
+
+	short, hasShortForm := shortForms[name]
+	if !hasShortForm {
 		d.mismatch(path, "an object", value)
+		return
+	}
+
+	text, ok := Text(value)
+	if !ok {
+		d.mismatch(path, short.want, value)
+		return
+	}
+	if ok := short.read(text, msg.Interface()); !ok {
+		d.mismatch(path, short.want, value)
 	}
 }
 
-func (d *decoder) scalar(path string, value jsontext.Value, field protoreflect.FieldDescriptor) (protoreflect.Value, bool) {
-	text, ok := Text(value)
-	switch kind := value.Kind(); {
-	case kind == '"' && !ok:
+func (d *decoder) readScalar(
+	path string,
+	value jsontext.Value,
+	field protoreflect.FieldDescriptor,
+) (protoreflect.Value, bool) {
+	kind := value.Kind()
+	if field.Kind() == protoreflect.BoolKind && (kind == kindTrue || kind == kindFalse) {
+		return protoreflect.ValueOfBool(kind == kindTrue), true
+	}
+
+	text, hasText := Text(value)
+	if kind == kindString && !hasText {
 		d.fail(fault.Field(path, "is not valid UTF-8 text."))
 		return protoreflect.Value{}, false
-	case field.Kind() == protoreflect.BoolKind && (kind == 't' || kind == 'f'):
-		return protoreflect.ValueOfBool(kind == 't'), true
-	case field.Kind() == protoreflect.StringKind && kind == '0' && strings.ContainsAny(text, "eE"):
-		// 6.29e+12 has already lost the digits of the id that it was.
-		ok = false
 	}
-	parsed, want := parseScalar(field, text)
-	if !ok || !parsed.IsValid() {
-		d.mismatch(path, want, value)
-		return parsed, false
+
+	// 6.29e+12 has already lost the digits of the id that it was.
+	lostDigits := field.Kind() == protoreflect.StringKind && kind == kindNumber && strings.ContainsAny(text, "eE")
+	if hasText && !lostDigits {
+		if parsed, ok := parseScalar(field, text); ok {
+			return parsed, true
+		}
 	}
-	return parsed, true
+	d.mismatch(path, describeScalar(field), value)
+	return protoreflect.Value{}, false
 }
 
-func join(path, key string) string {
-	if path == "" {
+func mapKey(key string) protoreflect.MapKey {
+	return protoreflect.ValueOfString(key).MapKey()
+}
+
+func joinPath(parent, key string) string {
+	if parent == "" {
 		return key
 	}
-	return path + "." + key
+	return parent + "." + key
 }

@@ -2,6 +2,13 @@
 // descriptor and the JsonForm options in the protos. It differs from protojson:
 // integers are bare, keys are snake_case, enums are lower case, null can clear,
 // and the harmless loose forms that PHP sends are read.
+//
+// Three kinds of field are not one key with one value:
+//
+//   - An envelope's oneof travels as two keys: "event_type" names the member, and
+//     "data" holds it.
+//   - A map of amounts travels as a key for each currency, such as "price_jod".
+//   - A raw field is a string in the message, and a JSON object on the wire.
 package wire
 
 import (
@@ -16,8 +23,6 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/money"
 )
 
-const timestampName = "google.protobuf.Timestamp"
-
 // Field is a message's field and how it travels.
 type Field struct {
 	protoreflect.FieldDescriptor
@@ -27,9 +32,13 @@ type Field struct {
 
 // form is how a message travels.
 type form struct {
-	fields        []*Field
-	byKey         map[string]*Field
-	byLetters     map[string]string
+	// fields are all that travel in JSON, in order.
+	fields []*Field
+	// byKey has the fields that travel under one key of their own.
+	byKey map[string]*Field
+	// keyByLetters finds the key that a misspelling meant.
+	keyByLetters map[string]string
+	// byEventType and eventTypes are empty unless the message is an envelope.
 	byEventType   map[string]*Field
 	eventTypes    []string
 	ignoreUnknown bool
@@ -41,58 +50,89 @@ func formOf(desc protoreflect.MessageDescriptor) *form {
 	if known, ok := forms.Load(desc); ok {
 		return known.(*form)
 	}
-	f := &form{
-		byKey:         map[string]*Field{},
-		byLetters:     map[string]string{},
-		byEventType:   map[string]*Field{},
-		ignoreUnknown: proto.GetExtension(desc.Options(), jisrv1.E_IgnoreUnknown).(bool),
-	}
-	for i := range desc.Fields().Len() {
-		field := &Field{FieldDescriptor: desc.Fields().Get(i)}
-		field.Form = proto.GetExtension(field.Options(), jisrv1.E_Json).(*jisrv1.JsonForm)
-		if field.Form.GetRpcOnly() {
-			continue
-		}
-		field.Key = cmp.Or(field.Form.GetName(), string(field.Name()))
-		f.fields = append(f.fields, field)
-		if eventType := field.Form.GetEventType(); eventType != "" {
-			f.byEventType[eventType] = field
-			f.eventTypes = append(f.eventTypes, eventType)
-		} else if field.Form.GetCurrencyPrefix() == "" {
-			f.byKey[field.Key], f.byLetters[letters(field.Key)] = field, field.Key
-		}
-	}
+	f := newForm(desc)
 	forms.Store(desc, f)
 	return f
 }
 
-// letters is what a key shares with its likely misspellings, such as deliveryFee
-// for delivery_fee_fils.
-func letters(key string) string {
-	return strings.TrimSuffix(strings.NewReplacer("_", "", "-", "").Replace(strings.ToLower(key)), "fils")
+func newForm(desc protoreflect.MessageDescriptor) *form {
+	f := &form{
+		byKey:         map[string]*Field{},
+		keyByLetters:  map[string]string{},
+		byEventType:   map[string]*Field{},
+		ignoreUnknown: proto.GetExtension(desc.Options(), jisrv1.E_IgnoreUnknown).(bool),
+	}
+	for i := range desc.Fields().Len() {
+		field := newField(desc.Fields().Get(i))
+		if !field.Form.GetRpcOnly() {
+			f.add(field)
+		}
+	}
+	return f
 }
 
-// Fields returns the fields of a message that travel in JSON, in order.
-func Fields(desc protoreflect.MessageDescriptor) []*Field { return formOf(desc).fields }
+func newField(desc protoreflect.FieldDescriptor) *Field {
+	options := proto.GetExtension(desc.Options(), jisrv1.E_Json).(*jisrv1.JsonForm)
+	return &Field{
+		FieldDescriptor: desc,
+		Key:             cmp.Or(options.GetName(), string(desc.Name())),
+		Form:            options,
+	}
+}
 
-// byCurrencyKey returns the field and currency of a key such as "price_jod".
+func (f *form) add(field *Field) {
+	f.fields = append(f.fields, field)
+
+	if eventType := field.Form.GetEventType(); eventType != "" {
+		f.byEventType[eventType] = field
+		f.eventTypes = append(f.eventTypes, eventType)
+		return
+	}
+	if field.Form.GetCurrencyPrefix() == "" {
+		f.byKey[field.Key] = field
+		f.keyByLetters[letters(field.Key)] = field.Key
+	}
+}
+
+func (f *form) isEnvelope() bool {
+	return len(f.eventTypes) > 0
+}
+
+// byCurrencyKey returns the field and currency of a key such as "price_jod", or nil.
 func (f *form) byCurrencyKey(key string) (*Field, string) {
 	for _, field := range f.fields {
-		if prefix := field.Form.GetCurrencyPrefix(); prefix != "" && strings.HasPrefix(key, prefix) {
-			if currency, ok := money.Currency(key[len(prefix):]); ok {
-				return field, currency
-			}
+		prefix := field.Form.GetCurrencyPrefix()
+		if prefix == "" || !strings.HasPrefix(key, prefix) {
+			continue
+		}
+		if currency, ok := money.Currency(key[len(prefix):]); ok {
+			return field, currency
 		}
 	}
 	return nil, ""
+}
+
+var withoutSeparators = strings.NewReplacer("_", "", "-", "")
+
+// letters is what a key shares with its likely misspellings, such as deliveryFee
+// for delivery_fee_fils.
+func letters(key string) string {
+	joined := withoutSeparators.Replace(strings.ToLower(key))
+	return strings.TrimSuffix(joined, "fils")
+}
+
+// Fields returns the fields of a message that travel in JSON, in order.
+func Fields(desc protoreflect.MessageDescriptor) []*Field {
+	return formOf(desc).fields
 }
 
 // EventType returns the event_type of an envelope, or "" if it has no data.
 func EventType(envelope proto.Message) string {
 	msg := envelope.ProtoReflect()
 	for _, field := range formOf(msg.Descriptor()).fields {
-		if field.Form.GetEventType() != "" && msg.Has(field.FieldDescriptor) {
-			return field.Form.GetEventType()
+		eventType := field.Form.GetEventType()
+		if eventType != "" && msg.Has(field.FieldDescriptor) {
+			return eventType
 		}
 	}
 	return ""

@@ -2,129 +2,115 @@ package wire
 
 import (
 	"bytes"
-	"errors"
-	"io"
 	"iter"
 	"sync"
 
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
-	"github.com/jisr-hub/jisr/server/internal/base/valid"
 )
 
-// maxItems bounds what a list may allocate before its own limit is checked.
-const maxItems = 10_000
-
-// Bad text and repeated keys get through the parser, so that at worst they fail
-// the event or row that holds them and not its neighbours.
-var (
-	badText      = jsontext.AllowInvalidUTF8(true)
-	repeatedKeys = jsontext.AllowDuplicateNames(true)
+// The kinds of JSON value and token, which jsontext gives as characters.
+const (
+	kindNull      jsontext.Kind = 'n'
+	kindFalse     jsontext.Kind = 'f'
+	kindTrue      jsontext.Kind = 't'
+	kindString    jsontext.Kind = '"'
+	kindNumber    jsontext.Kind = '0'
+	kindObject    jsontext.Kind = '{'
+	kindObjectEnd jsontext.Kind = '}'
+	kindArray     jsontext.Kind = '['
+	kindArrayEnd  jsontext.Kind = ']'
 )
-
-// NewDecoder returns a parser that leaves bad text and repeated keys to Decode.
-func NewDecoder(r io.Reader) *jsontext.Decoder { return jsontext.NewDecoder(r, badText, repeatedKeys) }
-
-// ErrTooDeep is the fault for JSON that nests past the limit.
-var ErrTooDeep = fault.New(fault.Invalid, "The JSON nests deeper than the limit of %d levels.", valid.MaxDepth)
-
-// IsValid reports whether data is one JSON value.
-func IsValid(data []byte) bool { return jsontext.Value(data).IsValid(badText, repeatedKeys) }
-
-// CheckSyntax returns a fault unless data is one JSON value within the depth limit.
-func CheckSyntax(data []byte) error {
-	if valid.TooDeep(data, 0) {
-		return ErrTooDeep
-	}
-	if IsValid(data) {
-		return nil
-	}
-	parser := NewDecoder(bytes.NewBuffer(data))
-	cause, offset := "more follows the first value", int64(0)
-	if err := parser.SkipValue(); err != nil {
-		cause, offset = SyntaxCause(err)
-	} else {
-		offset = parser.InputOffset()
-	}
-	return fault.New(fault.Invalid, "The body is not valid JSON: %s, on line %d.", cause, 1+bytes.Count(data[:offset], []byte("\n")))
-}
-
-// SyntaxCause returns a parser's error in plain words, and its byte offset.
-func SyntaxCause(err error) (cause string, offset int64) {
-	syntax, ok := errors.AsType[*jsontext.SyntacticError](err)
-	switch {
-	case !ok:
-		return "it is empty", 0
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return "it ends too soon", syntax.ByteOffset
-	}
-	return syntax.Err.Error(), syntax.ByteOffset
-}
-
-type parser struct {
-	jsontext.Decoder
-	input bytes.Buffer
-}
-
-var parsers = sync.Pool{New: func() any { return new(parser) }}
-
-// children yields the values in an array, or the keys and values of an object
-// by turns. They are slices of container, which must be valid JSON.
-func children(container jsontext.Value, yield func(jsontext.Value) bool) {
-	p := parsers.Get().(*parser)
-	defer func() {
-		p.input = bytes.Buffer{}
-		p.Reset(&p.input)
-		parsers.Put(p)
-	}()
-	p.input = *bytes.NewBuffer(container)
-	p.Reset(&p.input, badText, repeatedKeys)
-	if _, err := p.ReadToken(); err != nil {
-		return
-	}
-	for kind := p.PeekKind(); kind != '}' && kind != ']'; kind = p.PeekKind() {
-		value, err := p.ReadValue()
-		end := int(p.InputOffset())
-		if err != nil || !yield(container[end-len(value):end:end]) {
-			return
-		}
-	}
-}
 
 // Elements yields the values of a valid JSON array.
 func Elements(array jsontext.Value) iter.Seq[jsontext.Value] {
-	return func(yield func(jsontext.Value) bool) { children(array, yield) }
+	return func(yield func(jsontext.Value) bool) {
+		eachChild(array, yield)
+	}
 }
 
 // Members yields the keys and values of a valid JSON object, in order.
 func Members(object jsontext.Value) iter.Seq2[string, jsontext.Value] {
 	return func(yield func(string, jsontext.Value) bool) {
-		var key jsontext.Value
-		children(object, func(value jsontext.Value) bool {
+		var key jsontext.Value // It is nil while the next child is a key.
+		eachChild(object, func(child jsontext.Value) bool {
 			if key == nil {
-				key = value
+				key = child
 				return true
 			}
 			name, _ := Text(key)
 			key = nil
-			return yield(name, value)
+			return yield(name, child)
 		})
 	}
+}
+
+// eachChild yields the values in an array, or the keys and values of an object
+// by turns. They are slices of container, which must be valid JSON.
+func eachChild(container jsontext.Value, yield func(jsontext.Value) bool) {
+	p := acquireParser(container)
+	defer p.release()
+
+	// The first token is the opening bracket.
+	if _, err := p.ReadToken(); err != nil {
+		return
+	}
+	for !p.atClosingBracket() {
+		value, err := p.ReadValue()
+		if err != nil {
+			return
+		}
+
+		// The parser's own slice lasts only until its next read.
+		end := int(p.InputOffset())
+		start := end - len(value)
+		if more := yield(container[start:end:end]); !more {
+			return
+		}
+	}
+}
+
+// pooledParser is a parser with its input, so that neither is allocated for each value.
+type pooledParser struct {
+	jsontext.Decoder
+	input bytes.Buffer
+}
+
+var parsers = sync.Pool{New: func() any { return new(pooledParser) }}
+
+func acquireParser(input []byte) *pooledParser {
+	p := parsers.Get().(*pooledParser)
+	p.input = *bytes.NewBuffer(input)
+	p.Reset(&p.input, allowBadText, allowRepeatedKeys)
+	return p
+}
+
+// release drops the input first, so that the pool keeps no request alive.
+func (p *pooledParser) release() {
+	p.input = bytes.Buffer{}
+	p.Reset(&p.input)
+	parsers.Put(p)
+}
+
+func (p *pooledParser) atClosingBracket() bool {
+	kind := p.PeekKind()
+	return kind == kindObjectEnd || kind == kindArrayEnd
 }
 
 // Text returns a string's text or a number's digits. It returns false for any
 // other value, and for a string that is not valid UTF-8.
 func Text(value jsontext.Value) (string, bool) {
 	switch value.Kind() {
-	case '0':
+	case kindNumber:
 		return string(value), true
-	case '"':
-		var room [128]byte
-		text, err := jsontext.AppendUnquote(room[:0], value)
+	case kindString:
+		var buffer [128]byte
+		text, err := jsontext.AppendUnquote(buffer[:0], value)
 		return string(text), err == nil
+	default:
+		return "", false
 	}
-	return "", false
 }
 
 // Compact returns valid JSON without its white space, and otherwise as written.
@@ -134,37 +120,46 @@ func Compact(value jsontext.Value) string {
 	return string(value)
 }
 
-// AppendMember adds a key and its JSON value to the text of an object, which may
-// be empty.
-func AppendMember(object []byte, key string, value []byte) []byte {
-	if len(object) == 0 {
-		object = append(object, "{}"...)
-	}
-	return append(append(appendKey(object[:len(object)-1], key), value...), '}')
+// isNull reports null, and a value that is missing.
+func isNull(value jsontext.Value) bool {
+	return len(value) == 0 || value.Kind() == kindNull
 }
-
-// Quote returns text as a JSON string.
-func Quote(text string) []byte { return appendString(nil, text) }
-
-func isNull(value jsontext.Value) bool { return len(value) == 0 || value.Kind() == 'n' }
 
 // isEmpty reports [] and {}, between which PHP does not distinguish.
 func isEmpty(value jsontext.Value) bool {
-	return (value.Kind() == '[' || value.Kind() == '{') && len(bytes.TrimSpace(value[1:len(value)-1])) == 0
+	kind := value.Kind()
+	return (kind == kindArray || kind == kindObject) && enclosesNothing(value)
 }
 
+// isObject reports an object, and the [] that PHP writes for an empty one.
+func isObject(value jsontext.Value) bool {
+	return value.Kind() == kindObject || isEmpty(value)
+}
+
+// isBlank reports a string that is empty or all white space.
 func isBlank(value jsontext.Value) bool {
-	return value.Kind() == '"' && len(bytes.TrimSpace(value[1:len(value)-1])) == 0
+	return value.Kind() == kindString && enclosesNothing(value)
 }
 
+// enclosesNothing reports whether only white space is between a value's brackets or quotes.
+func enclosesNothing(value jsontext.Value) bool {
+	inside := value[1 : len(value)-1]
+	return len(bytes.TrimSpace(inside)) == 0
+}
+
+// describe names a value for a fault, briefly.
 func describe(value jsontext.Value) string {
-	switch text, _ := Text(value); value.Kind() {
-	case '{':
+	const maxBytes = 40
+
+	switch value.Kind() {
+	case kindObject:
 		return "an object"
-	case '[':
+	case kindArray:
 		return "a list"
-	case '"':
+	case kindString:
+		text, _ := Text(value)
 		return fault.Quote(text)
+	default:
+		return string(value[:min(len(value), maxBytes)])
 	}
-	return string(value[:min(len(value), 40)])
 }
