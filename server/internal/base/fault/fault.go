@@ -55,7 +55,11 @@ func New(code Code, format string, args ...any) error {
 
 // Field returns an Invalid fault that reads "'field' " and then the message.
 func Field(field, format string, args ...any) error {
-	return &Error{Code: Invalid, Field: field, Message: "'" + field + "' " + fmt.Sprintf(format, args...)}
+	return &Error{
+		Code:    Invalid,
+		Field:   field,
+		Message: "'" + field + "' " + fmt.Sprintf(format, args...),
+	}
 }
 
 // Of returns the fault in err, or an Internal one that hides err's text.
@@ -63,7 +67,11 @@ func Of(err error) *Error {
 	if known, ok := errors.AsType[*Error](err); ok {
 		return known
 	}
-	return &Error{Code: Internal, Message: "Something went wrong in the hub. It is safe to try again.", Cause: err}
+	return &Error{
+		Code:    Internal,
+		Message: "Something went wrong in the hub. It is safe to try again.",
+		Cause:   err,
+	}
 }
 
 // Is reports whether err is a fault with the code.
@@ -78,12 +86,14 @@ func IsRefusal(err error) bool {
 
 // Quote makes a caller's text fit to repeat in a message: short and on one line.
 func Quote(text string) string {
-	const most = 80
-	count := 0
-	for i := range text {
-		if count++; count > most {
-			return strconv.Quote(text[:i] + "…")
+	const maxRunes = 80
+
+	runes := 0
+	for offset := range text {
+		if runes == maxRunes {
+			return strconv.Quote(text[:offset] + "…")
 		}
+		runes++
 	}
 	return strconv.Quote(text)
 }

@@ -21,30 +21,33 @@ type network struct {
 }
 
 func (n *network) guard(allow ...netip.Prefix) *netguard.Guard {
-	return &netguard.Guard{
-		Allow: allow,
-		Lookup: func(_ context.Context, host string) (addresses []netip.Addr, err error) {
-			for _, address := range n.names[host] {
-				addresses = append(addresses, netip.MustParseAddr(address))
-			}
-			if addresses == nil {
-				return nil, &net.DNSError{Name: host, IsNotFound: host != "slow.example"}
-			}
-			return addresses, nil
-		},
-		Dial: func(_ context.Context, to netip.AddrPort) (net.Conn, error) {
-			n.dialled = append(n.dialled, to.String())
-			return nil, errors.New("fake dialer")
-		},
+	return &netguard.Guard{Allow: allow, Lookup: n.lookup, Dial: n.dial}
+}
+
+// lookup knows only the network's names. For slow.example it fails without saying that there is no such host.
+func (n *network) lookup(_ context.Context, host string) ([]netip.Addr, error) {
+	var addresses []netip.Addr
+	for _, address := range n.names[host] {
+		addresses = append(addresses, netip.MustParseAddr(address))
 	}
+	if addresses == nil {
+		return nil, &net.DNSError{Name: host, IsNotFound: host != "slow.example"}
+	}
+	return addresses, nil
+}
+
+func (n *network) dial(_ context.Context, to netip.AddrPort) (net.Conn, error) {
+	n.dialled = append(n.dialled, to.String())
+	return nil, errors.New("fake dialer")
 }
 
 func get(guard *netguard.Guard, url string) error {
 	res, err := guard.Client(1).Get(url)
-	if err == nil {
-		res.Body.Close()
+	if err != nil {
+		return err
 	}
-	return err
+	res.Body.Close()
+	return nil
 }
 
 func wantError(t *testing.T, what string, err error, text string) {
@@ -55,15 +58,22 @@ func wantError(t *testing.T, what string, err error, text string) {
 }
 
 func TestAddressesThatAreNotPublicAreRefusedTwice(t *testing.T) {
-	for kind, addresses := range map[string][]string{
-		"private":           {"10.1.2.3", "172.31.0.1", "192.168.1.1", "fd00::1", "::ffff:10.0.0.1", "2002:c0a8:101::", "64:ff9b:1::1"},
-		"loopback":          {"127.0.0.1", "127.9.9.9", "::1", "::ffff:127.0.0.1", "::127.0.0.1", "64:ff9b::7f00:1"},
+	addressesByKind := map[string][]string{
+		"private": {
+			"10.1.2.3", "172.31.0.1", "192.168.1.1",
+			"fd00::1", "::ffff:10.0.0.1", "2002:c0a8:101::", "64:ff9b:1::1",
+		},
+		"loopback": {
+			"127.0.0.1", "127.9.9.9",
+			"::1", "::ffff:127.0.0.1", "::127.0.0.1", "64:ff9b::7f00:1",
+		},
 		"link-local":        {"169.254.7.7", "fe80::1", "64:ff9b::a9fe:707", "::ffff:0:a9fe:707"},
 		"carrier-grade NAT": {"100.64.0.1", "::ffff:100.127.0.1"},
 		"unspecified":       {"0.0.0.0", "0.1.2.3", "::"},
 		"multicast":         {"224.0.0.1", "ff02::1", "::ffff:239.1.1.1"},
 		"reserved":          {"255.255.255.255", "198.18.0.1"},
-	} {
+	}
+	for kind, addresses := range addressesByKind {
 		for _, address := range addresses {
 			fake := &network{names: map[string][]string{"shop.example": {"203.0.113.7", address}}}
 			for _, url := range []string{"https://shop.example/hook", "https://" + net.JoinHostPort(address, "8443")} {
@@ -79,15 +89,29 @@ func TestAddressesThatAreNotPublicAreRefusedTwice(t *testing.T) {
 
 func TestMalformedURLsAreRefused(t *testing.T) {
 	fake := &network{names: map[string][]string{"shop.example": {"203.0.113.7"}}}
-	for url, text := range map[string]string{
-		"http://shop.example": "must use https", "ftp://shop.example": "full https://", "shop.example": "full https://", "https://": "full https://",
-		"https://a:b@shop.example": "password", "https://shop.example:0": "port", "https://shop.example:70000": "port",
-		"https://localhost": "loopback", "https://a.LOCALHOST.": "loopback", "https://[fe80::1%25eth0]": "link-local",
-		"https://2130706433": "neither", "https://0x7f.1": "neither", "https://127.1": "neither", "https://typo.example": "does not exist",
-	} {
+
+	refusals := map[string]string{
+		"http://shop.example":        "must use https",
+		"ftp://shop.example":         "full https://",
+		"shop.example":               "full https://",
+		"https://":                   "full https://",
+		"https://a:b@shop.example":   "password",
+		"https://shop.example:0":     "port",
+		"https://shop.example:70000": "port",
+		"https://localhost":          "loopback",
+		"https://a.LOCALHOST.":       "loopback",
+		"https://[fe80::1%25eth0]":   "link-local",
+		"https://2130706433":         "neither",
+		"https://0x7f.1":             "neither",
+		"https://127.1":              "neither",
+		"https://typo.example":       "does not exist",
+	}
+	for url, text := range refusals {
 		wantError(t, url, fake.guard().CheckURL(t.Context(), "url", url), text)
 	}
-	for _, url := range []string{"https://shop.example:8443/a?b=c", "https://203.0.113.7", "https://slow.example"} {
+
+	accepted := []string{"https://shop.example:8443/a?b=c", "https://203.0.113.7", "https://slow.example"}
+	for _, url := range accepted {
 		if err := fake.guard().CheckURL(t.Context(), "url", url); err != nil {
 			t.Errorf("%s: %v", url, err)
 		}
@@ -95,12 +119,20 @@ func TestMalformedURLsAreRefused(t *testing.T) {
 }
 
 func TestAnAllowedNetworkTakesHTTPAndOpensNoOther(t *testing.T) {
-	fake := &network{names: map[string][]string{"erp.lan": {"10.0.0.5"}, "other.lan": {"10.0.1.5"}, "shop.example": {"203.0.113.7"}}}
+	fake := &network{names: map[string][]string{
+		"erp.lan":      {"10.0.0.5"},
+		"other.lan":    {"10.0.1.5"},
+		"shop.example": {"203.0.113.7"},
+	}}
 	guard := fake.guard(netip.MustParsePrefix("10.0.0.0/24"))
+
 	wantError(t, "an allowed host", get(guard, "http://erp.lan"), "fake dialer")
 	wantError(t, "its neighbour", get(guard, "https://other.lan"), "private")
 	wantError(t, "a public host in the clear", get(guard, "http://shop.example"), "must use https")
-	wantError(t, "an unresolved host in the clear", guard.CheckURL(t.Context(), "url", "http://slow.example"), "must use https")
+
+	err := guard.CheckURL(t.Context(), "url", "http://slow.example")
+	wantError(t, "an unresolved host in the clear", err, "must use https")
+
 	if !slices.Equal(fake.dialled, []string{"10.0.0.5:80"}) {
 		t.Errorf("dialled %v", fake.dialled)
 	}
@@ -109,7 +141,11 @@ func TestAnAllowedNetworkTakesHTTPAndOpensNoOther(t *testing.T) {
 func TestHTTPSGoesToTheCheckedAddressAndVerifiesTheName(t *testing.T) {
 	server := httptest.NewTLSServer(http.NotFoundHandler())
 	defer server.Close()
-	fake := &network{names: map[string][]string{"example.com": {"203.0.113.7"}, "other.example": {"203.0.113.7"}}}
+
+	fake := &network{names: map[string][]string{
+		"example.com":   {"203.0.113.7"},
+		"other.example": {"203.0.113.7"},
+	}}
 	guard := fake.guard()
 	guard.TLS = server.Client().Transport.(*http.Transport).TLSClientConfig
 	guard.Dial = func(_ context.Context, to netip.AddrPort) (net.Conn, error) {
@@ -118,6 +154,7 @@ func TestHTTPSGoesToTheCheckedAddressAndVerifiesTheName(t *testing.T) {
 		}
 		return net.Dial("tcp", server.Listener.Addr().String())
 	}
+
 	if err := get(guard, "https://example.com"); err != nil {
 		t.Error(err)
 	}

@@ -3,7 +3,7 @@ package ratelimit
 
 import (
 	"context"
-	"maps"
+	"fmt"
 	"sync"
 	"time"
 
@@ -21,9 +21,10 @@ type Limiter struct {
 	Per string
 	DB  *store.DB
 
-	mu    sync.Mutex
-	calls map[string][]time.Time
-	swept time.Time
+	mu sync.Mutex
+	// calls has the times of each key's calls, oldest first. No key has none.
+	calls   map[string][]time.Time
+	sweptAt time.Time
 }
 
 // Take counts a call, or returns a fault that says how long to wait. A refused
@@ -35,30 +36,53 @@ func (l *Limiter) Take(ctx context.Context, key string) error {
 	if l.DB.Shared() {
 		return l.takeShared(ctx, key)
 	}
+	return l.takeLocal(key)
+}
+
+// takeLocal counts in memory, for a hub that has no replicas.
+func (l *Limiter) takeLocal(key string) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+
 	now := l.DB.Clock.Now()
-	expired := func(call time.Time) bool { return now.Sub(call) >= l.Window }
 	if l.calls == nil {
 		l.calls = map[string][]time.Time{}
 	}
-	if expired(l.swept) {
-		maps.DeleteFunc(l.calls, func(_ string, calls []time.Time) bool { return expired(calls[len(calls)-1]) })
-		l.swept = now
+	if l.expired(l.sweptAt, now) {
+		l.sweep(now)
 	}
+
 	calls := l.calls[key]
-	for len(calls) > 0 && expired(calls[0]) {
+	for len(calls) > 0 && l.expired(calls[0], now) {
 		calls = calls[1:]
 	}
 	if len(calls) >= l.Limit {
-		return l.refusal(calls[0].Add(l.Window).Sub(now))
+		freeAt := calls[0].Add(l.Window)
+		return l.refusal(freeAt.Sub(now))
 	}
 	l.calls[key] = append(calls, now)
 	return nil
 }
 
+// sweep forgets the keys that have made no call for a whole window.
+func (l *Limiter) sweep(now time.Time) {
+	for key, calls := range l.calls {
+		if latest := calls[len(calls)-1]; l.expired(latest, now) {
+			delete(l.calls, key)
+		}
+	}
+	l.sweptAt = now
+}
+
+// expired reports whether a whole window has passed since a time.
+func (l *Limiter) expired(at, now time.Time) bool {
+	return now.Sub(at) >= l.Window
+}
+
 func (l *Limiter) refusal(wait time.Duration) error {
-	refusal := fault.Of(fault.New(fault.RateLimited, "Rate limit exceeded: at most %d requests per %s.", l.Limit, l.Per))
-	refusal.RetryAfter = wait
-	return refusal
+	return &fault.Error{
+		Code:       fault.RateLimited,
+		Message:    fmt.Sprintf("Rate limit exceeded: at most %d requests per %s.", l.Limit, l.Per),
+		RetryAfter: wait,
+	}
 }

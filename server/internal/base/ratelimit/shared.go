@@ -10,19 +10,30 @@ import (
 
 // takeShared counts in the database, where every replica does.
 func (l *Limiter) takeShared(ctx context.Context, key string) error {
-	key = l.Per + " " + key
-	// No shop has a negative id, so a key takes turns only with other keys.
-	return l.DB.Write(ctx, -1-int64(crc32.ChecksumIEEE([]byte(key))), func(tx *store.Tx) error {
-		free, full, err := store.One(tx, store.Column[int64],
-			"SELECT expires_at FROM rate_calls WHERE caller = ? AND expires_at > ? ORDER BY expires_at DESC LIMIT 1 OFFSET ?", key, tx.Now, l.Limit-1)
-		switch {
-		case err != nil:
+	caller := l.Per + " " + key
+	return l.DB.Write(ctx, lockID(caller), func(tx *store.Tx) error {
+		// If the Limit-th newest call still counts, the window is full until it expires.
+		freeAt, full, err := store.One(tx, store.Column[int64], `
+			SELECT expires_at FROM rate_calls
+			WHERE caller = ? AND expires_at > ?
+			ORDER BY expires_at DESC
+			LIMIT 1 OFFSET ?`,
+			caller, tx.Now, l.Limit-1)
+		if err != nil {
 			return err
-		case full:
-			return l.refusal(time.UnixMicro(free).Sub(tx.Now))
 		}
-		return tx.Exec("INSERT INTO rate_calls (caller, expires_at) VALUES (?, ?)", key, tx.Now.Add(l.Window))
+		if full {
+			return l.refusal(time.UnixMicro(freeAt).Sub(tx.Now))
+		}
+
+		return tx.Exec("INSERT INTO rate_calls (caller, expires_at) VALUES (?, ?)", caller, tx.Now.Add(l.Window))
 	})
+}
+
+// lockID stands in for a shop's id, so that a caller's writes never overlap. No shop
+// has a negative id, so a caller takes turns only with other callers.
+func lockID(caller string) int64 {
+	return -1 - int64(crc32.ChecksumIEEE([]byte(caller)))
 }
 
 // Forget drops some shared calls that no longer count.
@@ -30,5 +41,8 @@ func Forget(tx *store.Tx, limit int) (int64, error) {
 	if !tx.Postgres() {
 		return 0, nil
 	}
-	return tx.Count("DELETE FROM rate_calls WHERE ctid = ANY (ARRAY(SELECT ctid FROM rate_calls WHERE expires_at <= ? LIMIT ?))", tx.Now, limit)
+	return tx.Count(`
+		DELETE FROM rate_calls
+		WHERE ctid = ANY (ARRAY(SELECT ctid FROM rate_calls WHERE expires_at <= ? LIMIT ?))`,
+		tx.Now, limit)
 }

@@ -35,12 +35,9 @@ func Headers(secrets []string, id string, now time.Time, body []byte) http.Heade
 	timestamp := strconv.FormatInt(now.Unix(), 10)
 	signatures := make([]string, len(secrets))
 	for i, secret := range secrets {
-		key, _ := base64.StdEncoding.DecodeString(strings.TrimPrefix(secret, secretPrefix))
-		mac := hmac.New(sha256.New, key)
-		mac.Write([]byte(id + "." + timestamp + "."))
-		mac.Write(body)
-		signatures[i] = "v1," + base64.StdEncoding.EncodeToString(mac.Sum(nil))
+		signatures[i] = standardSignature(secret, id, timestamp, body)
 	}
+
 	return http.Header{
 		"X-Signature":       {Hex(secrets[0], body)},
 		"X-Event-Id":        {id},
@@ -48,4 +45,14 @@ func Headers(secrets []string, id string, now time.Time, body []byte) http.Heade
 		"Webhook-Timestamp": {timestamp},
 		"Webhook-Signature": {strings.Join(signatures, " ")},
 	}
+}
+
+// standardSignature signs "id.timestamp.body", as Standard Webhooks does.
+func standardSignature(secret, id, timestamp string, body []byte) string {
+	key, _ := base64.StdEncoding.DecodeString(strings.TrimPrefix(secret, secretPrefix))
+
+	mac := hmac.New(sha256.New, key)
+	mac.Write([]byte(id + "." + timestamp + "."))
+	mac.Write(body)
+	return "v1," + base64.StdEncoding.EncodeToString(mac.Sum(nil))
 }

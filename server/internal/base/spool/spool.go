@@ -3,13 +3,14 @@ package spool
 
 import (
 	"bufio"
-	"cmp"
 	"errors"
 	"io"
 	"os"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 )
+
+const bufferSize = 64 << 10
 
 // File is a temporary file.
 type File struct {
@@ -21,49 +22,52 @@ type File struct {
 // Unavailable fault, and any other is fill's own.
 func Write(fill func(io.Writer) error) (*File, error) {
 	f, err := WriteNamed(fill)
-	if err == nil {
-		// Where the system allows it, the file is then gone even if the hub is killed.
-		_ = os.Remove(f.Name())
+	if err != nil {
+		return nil, err
 	}
-	return f, err
+	// Where the system allows it, the file is then gone even if the hub is killed.
+	_ = os.Remove(f.Name())
+	return f, nil
 }
 
 // WriteNamed is Write for a file that must be opened again by its name.
 func WriteNamed(fill func(io.Writer) error) (*File, error) {
-	file, err := os.CreateTemp("", "jisr-")
-	if err != nil {
-		return nil, NoRoom(err)
-	}
-	f, buffer := &File{file: file}, bufio.NewWriterSize(file, 64<<10)
-	var size int64
-	if err = fill(buffer); err == nil {
-		err = buffer.Flush()
-	}
-	if err == nil {
-		size, err = file.Seek(0, io.SeekCurrent)
-	}
-	if err != nil {
-		f.Close()
-		return nil, NoRoom(err)
-	}
-	f.SectionReader = io.NewSectionReader(file, 0, size)
-	return f, nil
+	return create(func(file *os.File) error {
+		buffer := bufio.NewWriterSize(file, bufferSize)
+		if err := fill(buffer); err != nil {
+			return err
+		}
+		return buffer.Flush()
+	})
 }
 
 // Make is Write for a fill that opens the empty file itself.
 func Make(fill func(path string) error) (*File, error) {
-	f, err := WriteNamed(func(io.Writer) error { return nil })
+	return create(func(file *os.File) error {
+		defer os.Remove(file.Name())
+		return fill(file.Name())
+	})
+}
+
+// create returns a new file once fill has written it, and leaves none if it fails.
+func create(fill func(*os.File) error) (*File, error) {
+	file, err := os.CreateTemp("", "jisr-")
 	if err != nil {
-		return nil, err
+		return nil, NoRoom(err)
 	}
-	defer os.Remove(f.Name())
-	err = fill(f.Name())
-	size, seekErr := f.file.Seek(0, io.SeekEnd)
-	if err = cmp.Or(err, seekErr); err != nil {
+	f := &File{file: file}
+
+	if err := fill(file); err != nil {
 		f.Close()
 		return nil, NoRoom(err)
 	}
-	f.SectionReader = io.NewSectionReader(f.file, 0, size)
+	size, err := file.Seek(0, io.SeekEnd)
+	if err != nil {
+		f.Close()
+		return nil, NoRoom(err)
+	}
+
+	f.SectionReader = io.NewSectionReader(file, 0, size)
 	return f, nil
 }
 
@@ -72,17 +76,22 @@ func (f *File) Name() string { return f.file.Name() }
 
 // Close deletes the file. It may be nil.
 func (f *File) Close() {
-	if f != nil {
-		_ = f.file.Close()
-		_ = os.Remove(f.Name())
+	if f == nil {
+		return
 	}
+	_ = f.file.Close()
+	_ = os.Remove(f.Name())
 }
 
 // NoRoom turns a failure of the disk into an Unavailable fault, and returns any
 // other error as it is.
 func NoRoom(err error) error {
-	if _, disk := errors.AsType[*os.PathError](err); disk {
-		return &fault.Error{Code: fault.Unavailable, Message: "The hub has no room for the file just now. Try again shortly.", Cause: err}
+	if _, fromDisk := errors.AsType[*os.PathError](err); !fromDisk {
+		return err
 	}
-	return err
+	return &fault.Error{
+		Code:    fault.Unavailable,
+		Message: "The hub has no room for the file just now. Try again shortly.",
+		Cause:   err,
+	}
 }

@@ -2,6 +2,7 @@
 package valid
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -25,12 +26,14 @@ func Check(msg proto.Message) error {
 	if broken, ok := errors.AsType[*protovalidate.ValidationError](err); ok {
 		violation := broken.Violations[0].Proto
 		path := protovalidate.FieldPathString(violation.GetField())
-		return fault.Field(keyOf(path), "%s.", strings.TrimPrefix(violation.GetMessage(), "value "))
+		message := strings.TrimPrefix(violation.GetMessage(), "value ")
+		return fault.Field(keyOf(path), "%s.", message)
 	}
 	if err != nil {
 		return fmt.Errorf("validate %T: %w", msg, err)
 	}
-	if path := unstorable(msg.ProtoReflect()); path != "" {
+
+	if path := unstorablePath(msg.ProtoReflect()); path != "" {
 		return fault.Field(keyOf(path), "must be UTF-8 text with no NUL character.")
 	}
 	return nil
@@ -44,46 +47,81 @@ func Storable(text string) bool {
 	return utf8.ValidString(text) && !strings.Contains(text, "\x00")
 }
 
-// unstorable returns the path of a field whose text is not Storable, or "".
-func unstorable(msg protoreflect.Message) (path string) {
+// unstorablePath returns the path of a field whose text is not Storable, or "".
+func unstorablePath(msg protoreflect.Message) string {
+	var path string
 	msg.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		inspect := func(kind protoreflect.Kind, value protoreflect.Value) {
-			if kind == protoreflect.StringKind && !Storable(value.String()) {
-				path = string(field.Name())
-			} else if kind == protoreflect.MessageKind {
-				if inner := unstorable(value.Message()); inner != "" {
-					path = string(field.Name()) + "." + inner
-				}
-			}
-		}
 		switch {
 		case field.IsMap():
-			value.Map().Range(func(key protoreflect.MapKey, value protoreflect.Value) bool {
-				inspect(field.MapKey().Kind(), key.Value())
-				inspect(field.MapValue().Kind(), value)
-				return true
-			})
+			path = unstorableInMap(field, value.Map())
 		case field.IsList():
-			for i := range value.List().Len() {
-				inspect(field.Kind(), value.List().Get(i))
-			}
+			path = unstorableInList(field, value.List())
 		default:
-			inspect(field.Kind(), value)
+			path = unstorableInValue(field, field.Kind(), value)
 		}
 		return path == ""
 	})
 	return path
 }
 
+func unstorableInMap(field protoreflect.FieldDescriptor, entries protoreflect.Map) string {
+	var path string
+	entries.Range(func(key protoreflect.MapKey, value protoreflect.Value) bool {
+		inKey := unstorableInValue(field, field.MapKey().Kind(), key.Value())
+		inValue := unstorableInValue(field, field.MapValue().Kind(), value)
+		path = cmp.Or(inValue, inKey)
+		return path == ""
+	})
+	return path
+}
+
+// unstorableInList returns the path in the last item that has one.
+func unstorableInList(field protoreflect.FieldDescriptor, list protoreflect.List) string {
+	var path string
+	for i := range list.Len() {
+		if inItem := unstorableInValue(field, field.Kind(), list.Get(i)); inItem != "" {
+			path = inItem
+		}
+	}
+	return path
+}
+
+// unstorableInValue looks at a single value of a field: its own, or one of its list or map.
+func unstorableInValue(field protoreflect.FieldDescriptor, kind protoreflect.Kind, value protoreflect.Value) string {
+	switch kind {
+	case protoreflect.StringKind:
+		if !Storable(value.String()) {
+			return string(field.Name())
+		}
+	case protoreflect.MessageKind:
+		if inner := unstorablePath(value.Message()); inner != "" {
+			return string(field.Name()) + "." + inner
+		}
+	}
+	return ""
+}
+
 // Identifier drops what cannot be seen: surrounding spaces, and the direction
 // marks that right-to-left editors put anywhere in a value.
 func Identifier(text string) string {
-	return strings.TrimSpace(strings.Map(func(r rune) rune {
-		if r >= 0x61c && (unicode.Is(unicode.Bidi_Control, r) || r == '\u200b' || r == '\ufeff') {
-			return -1
-		}
+	return strings.TrimSpace(strings.Map(dropInvisible, text))
+}
+
+func dropInvisible(r rune) rune {
+	const (
+		arabicLetterMark = '\u061c'
+		zeroWidthSpace   = '\u200b'
+		byteOrderMark    = '\ufeff'
+	)
+
+	// That mark is the lowest of them all, so most text needs no table.
+	if r < arabicLetterMark {
 		return r
-	}, text))
+	}
+	if unicode.Is(unicode.Bidi_Control, r) || r == zeroWidthSpace || r == byteOrderMark {
+		return -1
+	}
+	return r
 }
 
 // Blank reports whether text has nothing to see.
@@ -97,16 +135,19 @@ func Required(field string) error {
 // TooDeep reports whether JSON text, which stands at some depth, nests past
 // MaxDepth. It only counts brackets, so it is safe to run before parsing.
 func TooDeep[T ~string | ~[]byte](text T, depth int) bool {
-	quoted := false
+	inString := false
 	for i := 0; i < len(text); i++ {
-		switch c := text[i]; {
-		case quoted && c == '\\':
-			i++
+		c := text[i]
+		switch {
+		case inString && c == '\\':
+			i++ // The escaped character may be a quote.
 		case c == '"':
-			quoted = !quoted
-		case quoted:
+			inString = !inString
+		case inString:
+			// A bracket in a string is only text.
 		case c == '[' || c == '{':
-			if depth++; depth > MaxDepth {
+			depth++
+			if depth > MaxDepth {
 				return true
 			}
 		case c == ']' || c == '}':
