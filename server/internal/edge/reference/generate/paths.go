@@ -3,7 +3,6 @@ package main
 import (
 	"strings"
 
-	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -12,123 +11,178 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
 )
 
-const about = "The plain JSON routes of a Jisr hub. Each is also an RPC, over Connect, gRPC and gRPC-Web. " +
-	"Amounts named *_fils are thousandths of the shop's currency. Replies may gain keys and enum values. " +
-	"Routes in other systems' formats (Shopkit, HubRise, Keeta, Keysers) follow those systems' own documents."
-
-var file = object{"type": "string", "format": "binary"}
-
-func content(schema object, types ...string) object {
-	byType := object{}
-	for _, name := range types {
-		byType[name] = object{"schema": schema}
-	}
-	return byType
-}
-
-func asJSON(schema object) object { return content(schema, "application/json") }
-
-func (g *generator) document(methods []*api.Method) object {
-	paths, tags := map[string]object{}, []object{}
+// paths has an operation for each route, by path and then by verb.
+func (g *generator) paths(methods []*api.Method) map[string]object {
+	paths := map[string]object{}
 	for _, method := range methods {
-		tag := strings.TrimSuffix(string(method.Parent().Name()), "Service")
-		if len(tags) == 0 || tags[len(tags)-1]["name"] != tag {
-			tags = append(tags, object{"name": tag, "description": g.comment(method.Parent())})
-		}
 		for i, route := range method.Routes {
 			operation := g.operation(method, route)
-			operation["tags"], operation["operationId"] = []string{tag}, string(method.Name())+strings.Repeat("InShop", i)
+			// An RPC's second route is the one that names the shop in its path.
+			operation["operationId"] = string(method.Name()) + strings.Repeat("InShop", i)
+
 			if paths[route.Path] == nil {
 				paths[route.Path] = object{}
 			}
 			paths[route.Path][strings.ToLower(route.Verb)] = operation
 		}
 	}
-	g.schemas["Error"] = object{"type": "object", "description": "Why a request was refused.", "required": []string{"error", "code"}, "properties": object{
-		"error": object{"type": "string", "description": "A sentence that names the cause."},
-		"code":  object{"type": "string", "enum": api.Codes()},
-	}}
-	return object{
-		"openapi": "3.1.0", "info": object{"title": "Jisr", "version": "v1", "description": about}, "servers": []any{object{"url": "/"}},
-		"security": []any{object{"key": []any{}}, object{"bearer": []any{}}}, "tags": tags, "paths": paths,
-		"webhooks": object{"connector": g.webhook(&jisrv1.Webhook{}), "subscription": g.webhook(&jisrv1.Change{})},
-		"components": object{"schemas": g.schemas, "securitySchemes": object{
-			"key": object{"type": "apiKey", "in": "header", "name": "X-API-Key"}, "bearer": object{"type": "http", "scheme": "bearer"},
-		}},
-	}
-}
-
-func header(name, description string, required bool) object {
-	return object{"name": name, "in": "header", "description": description, "required": required, "schema": typed("string")}
+	return paths
 }
 
 func (g *generator) operation(method *api.Method, route api.Route) object {
-	var roles, inPath []string
-	for _, role := range method.Access.GetRoles() {
-		roles = append(roles, enum.Name(role))
+	operation := object{
+		"tags":        []string{tagOf(method)},
+		"description": g.comment(method) + " Who may call it: " + roleNames(method) + ".",
+		"parameters":  g.parameters(method, route),
+		"responses":   g.responses(method, route),
 	}
-	parameters := []object{}
-	for _, field := range wire.Fields(method.Input()) {
-		parameter := object{"name": field.Key, "in": "query", "description": g.comment(field), "schema": g.field(field, request)}
-		switch {
-		case strings.Contains(route.Path, "{"+field.Key+"}"):
-			parameter["in"], parameter["required"], inPath = "path", true, append(inPath, field.Key)
-		case route.Body == "*":
-			continue
-		case field.IsMap():
-			parameter["content"] = asJSON(parameter["schema"].(object))
-			delete(parameter, "schema")
-		}
-		parameters = append(parameters, parameter)
-	}
-	if !strings.HasPrefix(route.Path, "/api/admin/") {
-		parameters = append(parameters, header("X-Shop", "A shop's public key. Only the operator's token needs it.", false))
-	}
-	status, success := "200", g.success(method, route)
-	operation := object{"description": g.comment(method) + " Who may call it: " + strings.Join(roles, ", ") + ".", "parameters": parameters}
 	switch {
 	case method.Name() == "SendEvents":
-		event := g.message((&jisrv1.Event{}).ProtoReflect().Descriptor(), request)
-		operation["requestBody"] = object{"required": true, "content": asJSON(object{"oneOf": []any{event, listOf(event)}})}
+		operation["requestBody"] = g.eventsBody()
 	case route.Body == "file":
-		types := content(file, "text/csv", "application/xml", "application/octet-stream")
-		types["application/json"] = object{"schema": object{"type": []string{"array", "object"}}}
-		types["multipart/form-data"] = object{"schema": object{"type": "object", "required": []string{"file"}, "properties": object{"file": file}}}
-		status, operation["requestBody"] = "202", object{"required": true, "content": types}
+		operation["requestBody"] = fileBody()
 	case route.Body == "*":
-		body := g.object(method.Input(), request, inPath)
-		g.schemas[string(method.Input().Name())] = body
-		operation["requestBody"] = object{"required": len(body["required"].([]string)) > 0, "content": asJSON(ref(string(method.Input().Name())))}
-	}
-	operation["responses"] = object{
-		status:    object{"description": "Success.", "content": success},
-		"default": object{"description": "An error. A 429 or a 503 has Retry-After.", "content": asJSON(ref("Error"))},
+		operation["requestBody"] = g.messageBody(method, route)
 	}
 	return operation
 }
 
-func (g *generator) success(method *api.Method, route api.Route) object {
-	switch {
-	case method.IsStreamingServer():
-		return content(file, "*/*")
-	case route.ResponseBody != "":
-		return asJSON(g.message(method.Output().Fields().ByName(protoreflect.Name(route.ResponseBody)).Message(), reply))
+func roleNames(method *api.Method) string {
+	var names []string
+	for _, role := range method.Access.GetRoles() {
+		names = append(names, enum.Name(role))
 	}
-	return asJSON(g.message(method.Output(), reply))
+	return strings.Join(names, ", ")
 }
 
-func (g *generator) webhook(body proto.Message) object {
-	desc := body.ProtoReflect().Descriptor()
-	return object{"post": object{
-		"operationId": "Receive" + desc.Name(), "description": g.comment(desc), "security": []any{},
-		"parameters": []object{
-			header("X-Signature", "The hex HMAC-SHA256 of the raw body, keyed with the whole signing secret.", true),
-			header("X-Event-Id", "The id to deduplicate on.", true),
-			header("webhook-id", "The same id, as Standard Webhooks names it.", true),
-			header("webhook-timestamp", "The time of this attempt, in Unix seconds.", true),
-			header("webhook-signature", "The Standard Webhooks signature; one for each secret during a rotation.", true),
+// parameters are what a request carries outside its body.
+func (g *generator) parameters(method *api.Method, route api.Route) []object {
+	parameters := []object{}
+	for _, field := range wire.Fields(method.Input()) {
+		switch {
+		case isInPath(field, route):
+			parameters = append(parameters, g.pathParameter(field))
+		case route.Body != "*":
+			parameters = append(parameters, g.queryParameter(field))
+		}
+	}
+	if !strings.HasPrefix(route.Path, "/api/admin/") {
+		shopHeader := optionalHeader("X-Shop", "A shop's public key. Only the operator's token needs it.")
+		parameters = append(parameters, shopHeader)
+	}
+	return parameters
+}
+
+func isInPath(field *wire.Field, route api.Route) bool {
+	return strings.Contains(route.Path, "{"+field.Key+"}")
+}
+
+func (g *generator) pathParameter(field *wire.Field) object {
+	return object{
+		"name":        field.Key,
+		"in":          "path",
+		"required":    true,
+		"description": g.comment(field),
+		"schema":      g.fieldSchema(field, request),
+	}
+}
+
+func (g *generator) queryParameter(field *wire.Field) object {
+	parameter := object{"name": field.Key, "in": "query", "description": g.comment(field)}
+	schema := g.fieldSchema(field, request)
+	if field.IsMap() {
+		parameter["content"] = jsonContent(schema)
+	} else {
+		parameter["schema"] = schema
+	}
+	return parameter
+}
+
+func optionalHeader(name, description string) object {
+	return object{
+		"name":        name,
+		"in":          "header",
+		"description": description,
+		"required":    false,
+		"schema":      ofType("string"),
+	}
+}
+
+func requiredHeader(name, description string) object {
+	header := optionalHeader(name, description)
+	header["required"] = true
+	return header
+}
+
+// eventsBody is one envelope, or an array of them.
+func (g *generator) eventsBody() object {
+	event := g.messageRef((&jisrv1.Event{}).ProtoReflect().Descriptor(), request)
+	oneOrMany := object{"oneOf": []object{event, arrayOf(event)}}
+	return object{"required": true, "content": jsonContent(oneOrMany)}
+}
+
+// fileBody is a catalog file, raw or in a form.
+func fileBody() object {
+	form := object{"type": "object", "required": []string{"file"}, "properties": object{"file": fileSchema()}}
+	return object{
+		"required": true,
+		"content": object{
+			"text/csv":                 object{"schema": fileSchema()},
+			"application/xml":          object{"schema": fileSchema()},
+			"application/octet-stream": object{"schema": fileSchema()},
+			"application/json":         object{"schema": object{"type": []string{"array", "object"}}},
+			"multipart/form-data":      object{"schema": form},
 		},
-		"requestBody": object{"required": true, "content": asJSON(g.message(desc, reply))},
-		"responses":   object{"2XX": object{"description": "An acknowledgement. Anything else is retried."}},
-	}}
+	}
+}
+
+// messageBody is the RPC's request, without the fields that the path carries.
+func (g *generator) messageBody(method *api.Method, route api.Route) object {
+	var inPath []string
+	for _, field := range wire.Fields(method.Input()) {
+		if isInPath(field, route) {
+			inPath = append(inPath, field.Key)
+		}
+	}
+
+	name := string(method.Input().Name())
+	body := g.objectSchema(method.Input(), request, inPath)
+	g.schemas[name] = body
+	return object{"required": len(body.Required) > 0, "content": jsonContent(ref(name))}
+}
+
+func (g *generator) responses(method *api.Method, route api.Route) object {
+	status := "200"
+	if route.Body == "file" {
+		status = "202"
+	}
+	return object{
+		status: object{
+			"description": "Success.",
+			"content":     g.successContent(method, route),
+		},
+		"default": object{
+			"description": "An error. A 429 or a 503 has Retry-After.",
+			"content":     jsonContent(ref("Error")),
+		},
+	}
+}
+
+func (g *generator) successContent(method *api.Method, route api.Route) object {
+	if method.IsStreamingServer() {
+		return object{"*/*": object{"schema": fileSchema()}}
+	}
+	body := method.Output()
+	if route.ResponseBody != "" {
+		body = body.Fields().ByName(protoreflect.Name(route.ResponseBody)).Message()
+	}
+	return jsonContent(g.messageRef(body, reply))
+}
+
+func jsonContent(schema object) object {
+	return object{"application/json": object{"schema": schema}}
+}
+
+func fileSchema() object {
+	return object{"type": "string", "format": "binary"}
 }

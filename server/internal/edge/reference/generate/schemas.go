@@ -21,21 +21,38 @@ const (
 	request direction = "Input"
 )
 
-func ref(name string) object { return object{"$ref": "#/components/schemas/" + name} }
+// objectSchema is the schema of a message. Its fields are in the order of their keys, as an object's are.
+type objectSchema struct {
+	Description       string   `json:"description"`
+	PatternProperties object   `json:"patternProperties,omitempty"`
+	Properties        object   `json:"properties"`
+	Required          []string `json:"required"`
+	Title             string   `json:"title,omitempty"`
+	Type              string   `json:"type"`
+}
 
-func typed(name string) object { return object{"type": name} }
+func ref(name string) object {
+	return object{"$ref": "#/components/schemas/" + name}
+}
 
-func listOf(item object) object { return object{"type": "array", "items": item} }
+func ofType(name string) object {
+	return object{"type": name}
+}
+
+func arrayOf(item object) object {
+	return object{"type": "array", "items": item}
+}
 
 func nullable(schema object) object {
 	if name, ok := schema["type"].(string); ok {
 		schema["type"] = []string{name, "null"}
 		return schema
 	}
-	return object{"anyOf": []any{schema, typed("null")}}
+	return object{"anyOf": []object{schema, ofType("null")}}
 }
 
-func (g *generator) message(desc protoreflect.MessageDescriptor, way direction) object {
+// messageRef refers to a message's schema, which it adds to the document if that has none yet.
+func (g *generator) messageRef(desc protoreflect.MessageDescriptor, way direction) object {
 	if desc.FullName() == "google.protobuf.Timestamp" {
 		return object{"type": "string", "format": "date-time"}
 	}
@@ -43,111 +60,178 @@ func (g *generator) message(desc protoreflect.MessageDescriptor, way direction) 
 	if !strings.HasSuffix(name, "Request") {
 		name += string(way)
 	}
+
 	if g.schemas[name] == nil {
-		// A category holds categories.
+		// A placeholder ends the recursion: a category holds categories.
 		g.schemas[name] = object{}
-		g.schemas[name] = g.envelope(desc, way)
+		g.schemas[name] = g.messageSchema(desc, way)
 	}
 	if way == request && wire.HasShortForm(desc) {
-		return object{"anyOf": []any{ref(name), typed("string")}}
+		return object{"anyOf": []object{ref(name), ofType("string")}}
 	}
 	return ref(name)
 }
 
-// envelope has one variant for each event_type, or is plain if the message has none.
-func (g *generator) envelope(desc protoreflect.MessageDescriptor, way direction) object {
-	var variants []any
+// messageSchema has one variant for each event_type, or is plain if the message has none.
+func (g *generator) messageSchema(desc protoreflect.MessageDescriptor, way direction) any {
+	var variants []objectSchema
 	for _, field := range wire.Fields(desc) {
-		if eventType := field.Form.GetEventType(); eventType != "" {
-			variant := g.object(desc, way, nil)
-			variant["title"], variant["description"] = eventType, g.comment(field)
-			maps.Copy(variant["properties"].(object), object{"event_type": object{"type": "string", "enum": []string{eventType}}, "data": g.message(field.Message(), way)})
-			variant["required"] = append(variant["required"].([]string), "event_type", "data")
-			variants = append(variants, variant)
+		if field.Form.GetEventType() != "" {
+			variants = append(variants, g.envelopeSchema(desc, field, way))
 		}
 	}
-	if variants == nil {
-		return g.object(desc, way, nil)
+	if len(variants) == 0 {
+		return g.objectSchema(desc, way, nil)
 	}
 	return object{"description": g.comment(desc), "oneOf": variants}
 }
 
-// object leaves out the keys that travel elsewhere, such as in the path. A request
-// must have the fields whose comment says "Required."
-func (g *generator) object(desc protoreflect.MessageDescriptor, way direction, elsewhere []string) object {
-	properties, patterns, required := object{}, object{}, []string{}
+// envelopeSchema is the variant of a message that has this field as its data.
+func (g *generator) envelopeSchema(desc protoreflect.MessageDescriptor, data *wire.Field, way direction) objectSchema {
+	eventType := data.Form.GetEventType()
+	schema := g.objectSchema(desc, way, nil)
+	schema.Title = eventType
+	schema.Description = g.comment(data)
+	schema.Properties["event_type"] = object{"type": "string", "enum": []string{eventType}}
+	schema.Properties["data"] = g.messageRef(data.Message(), way)
+	schema.Required = append(schema.Required, "event_type", "data")
+	return schema
+}
+
+// objectSchema leaves out the keys that travel elsewhere, such as in the path.
+func (g *generator) objectSchema(desc protoreflect.MessageDescriptor, way direction, elsewhere []string) objectSchema {
+	schema := objectSchema{
+		Type:              "object",
+		Description:       g.comment(desc),
+		Properties:        object{},
+		PatternProperties: object{},
+		Required:          []string{},
+	}
 	for _, field := range wire.Fields(desc) {
-		if prefix := field.Form.GetCurrencyPrefix(); prefix != "" && way == request {
-			patterns["^"+prefix+"[a-z]{3}$"] = object{"type": []string{"string", "number", "null"}, "description": g.comment(field)}
-		}
-		if field.Form.GetCurrencyPrefix() != "" || field.Form.GetEventType() != "" || slices.Contains(elsewhere, field.Key) {
+		// Such a field's key ends in a currency, as price_jod does, and only a request has it.
+		if prefix := field.Form.GetCurrencyPrefix(); prefix != "" {
+			if way == request {
+				schema.PatternProperties["^"+prefix+"[a-z]{3}$"] = g.amountSchema(field)
+			}
 			continue
 		}
-		schema := g.field(field, way)
-		omitted := field.Form.GetOmitEmpty() || field.ContainingOneof() != nil && !field.HasOptionalKeyword()
-		if mayBeUnset := field.HasPresence() || field.Enum() != nil && !field.IsList(); way == reply && mayBeUnset && !omitted ||
-			way == request && (field.HasPresence() || field.Form.GetClearedBy() != "") {
-			schema = nullable(schema)
+		if field.Form.GetEventType() != "" || slices.Contains(elsewhere, field.Key) {
+			continue
 		}
-		if field.Form.GetRaw() {
-			schema["title"] = "In plain JSON this is the object itself, and not text."
+
+		schema.Properties[field.Key] = g.propertySchema(field, way)
+		if g.isRequired(field, way) {
+			schema.Required = append(schema.Required, field.Key)
 		}
-		if schema["description"], properties[field.Key] = g.comment(field), schema; !omitted && (way == reply || strings.Contains(g.comment(field), "Required.")) {
-			required = append(required, field.Key)
-		}
-	}
-	schema := object{"type": "object", "description": g.comment(desc), "properties": properties, "required": required}
-	if len(patterns) > 0 {
-		schema["patternProperties"] = patterns
 	}
 	return schema
 }
 
-func (g *generator) field(field *wire.Field, way direction) object {
-	var schema object
-	switch {
-	case field.Form.GetRaw():
-		return typed("object")
-	case field.IsMap():
-		return object{"type": "object", "additionalProperties": g.value(field.MapValue(), way)}
-	case field.IsList():
-		schema = listOf(g.value(field, way))
-	default:
-		schema = g.value(field, way)
+func (g *generator) amountSchema(field *wire.Field) object {
+	return object{"type": []string{"string", "number", "null"}, "description": g.comment(field)}
+}
+
+func (g *generator) propertySchema(field *wire.Field, way direction) object {
+	schema := g.fieldSchema(field, way)
+	if isNullable(field, way) {
+		schema = nullable(schema)
+	}
+	if field.Form.GetRaw() {
+		schema["title"] = "In plain JSON this is the object itself, and not text."
+	}
+	schema["description"] = g.comment(field)
+	return schema
+}
+
+// isOmittedWhenUnset reports whether a reply leaves the key out, where it would write null or a zero.
+func isOmittedWhenUnset(field *wire.Field) bool {
+	isOneofMember := field.ContainingOneof() != nil && !field.HasOptionalKeyword()
+	return field.Form.GetOmitEmpty() || isOneofMember
+}
+
+func isNullable(field *wire.Field, way direction) bool {
+	if way == request {
+		return field.HasPresence() || field.Form.GetClearedBy() != ""
+	}
+	isOneEnum := field.Enum() != nil && !field.IsList()
+	mayBeUnset := field.HasPresence() || isOneEnum
+	return mayBeUnset && !isOmittedWhenUnset(field)
+}
+
+// isRequired holds, in a request, for the fields whose comment says "Required."
+func (g *generator) isRequired(field *wire.Field, way direction) bool {
+	if isOmittedWhenUnset(field) {
+		return false
+	}
+	return way == reply || strings.Contains(g.comment(field), "Required.")
+}
+
+func (g *generator) fieldSchema(field *wire.Field, way direction) object {
+	if field.Form.GetRaw() {
+		return ofType("object")
+	}
+	if field.IsMap() {
+		return object{"type": "object", "additionalProperties": g.valueSchema(field.MapValue(), way)}
+	}
+
+	schema := g.valueSchema(field, way)
+	if field.IsList() {
+		schema = arrayOf(schema)
 	}
 	if way == request {
-		maps.Copy(schema, limits(proto.GetExtension(field.Options(), validate.E_Field).(*validate.FieldRules)))
+		maps.Copy(schema, limitsOf(field))
 	}
 	return schema
 }
 
-func limits(rules *validate.FieldRules) object {
-	all := object{
-		"maxLength": int64(rules.GetString().GetMaxLen()), "minItems": int64(rules.GetRepeated().GetMinItems()), "maxItems": int64(rules.GetRepeated().GetMaxItems()),
-		"maximum": rules.GetInt64().GetLte() + int64(rules.GetInt32().GetLte()),
+// limitsOf returns a field's validation rules, as keywords of a schema.
+func limitsOf(field *wire.Field) object {
+	rules := proto.GetExtension(field.Options(), validate.E_Field).(*validate.FieldRules)
+	limits := object{}
+	addUnlessZero(limits, "maxLength", rules.GetString().GetMaxLen())
+	addUnlessZero(limits, "minItems", rules.GetRepeated().GetMinItems())
+	addUnlessZero(limits, "maxItems", rules.GetRepeated().GetMaxItems())
+	addUnlessZero(limits, "maximum", rules.GetInt64().GetLte())
+	addUnlessZero(limits, "maximum", rules.GetInt32().GetLte())
+	if rules.GetInt64().HasGte() {
+		limits["minimum"] = rules.GetInt64().GetGte()
 	}
-	maps.DeleteFunc(all, func(_ string, limit any) bool { return limit == int64(0) })
-	if rules.GetInt64().HasGte() || rules.GetInt32().HasGte() {
-		all["minimum"] = rules.GetInt64().GetGte() + int64(rules.GetInt32().GetGte())
+	if rules.GetInt32().HasGte() {
+		limits["minimum"] = rules.GetInt32().GetGte()
 	}
-	return all
+	return limits
 }
 
-func (g *generator) value(field protoreflect.FieldDescriptor, way direction) object {
+func addUnlessZero[N int32 | int64 | uint64](limits object, keyword string, limit N) {
+	if limit != 0 {
+		limits[keyword] = limit
+	}
+}
+
+// valueSchema is the schema of one value of a field, which may be a list of them.
+func (g *generator) valueSchema(field protoreflect.FieldDescriptor, way direction) object {
 	switch field.Kind() {
 	case protoreflect.MessageKind:
-		return g.message(field.Message(), way)
+		return g.messageRef(field.Message(), way)
 	case protoreflect.EnumKind:
-		var names []string
-		for i := 1; i < field.Enum().Values().Len(); i++ {
-			names = append(names, enum.NameOf(field.Enum(), field.Enum().Values().Get(i).Number()))
-		}
-		g.schemas[string(field.Enum().Name())] = object{"type": "string", "enum": names, "description": g.comment(field.Enum())}
-		return ref(string(field.Enum().Name()))
+		return g.enumRef(field.Enum())
 	case protoreflect.BoolKind:
-		return typed("boolean")
+		return ofType("boolean")
 	case protoreflect.StringKind:
-		return typed("string")
+		return ofType("string")
+	default:
+		return object{"type": "integer", "format": field.Kind().String()}
 	}
-	return object{"type": "integer", "format": field.Kind().String()}
+}
+
+// enumRef is messageRef for an enum.
+func (g *generator) enumRef(desc protoreflect.EnumDescriptor) object {
+	var names []string
+	// The first value stands for none, and has no name in JSON.
+	for i := 1; i < desc.Values().Len(); i++ {
+		names = append(names, enum.NameOf(desc, desc.Values().Get(i).Number()))
+	}
+	name := string(desc.Name())
+	g.schemas[name] = object{"type": "string", "enum": names, "description": g.comment(desc)}
+	return ref(name)
 }
