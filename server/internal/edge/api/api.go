@@ -1,16 +1,20 @@
 // Package api serves the contract: each service once, over Connect, gRPC,
 // gRPC-Web and plain JSON. It translates and holds no rules.
+//
+// A request passes these, in order:
+//
+//   - the Guard, which checks its key, role, rate and size against the terms in the RPC's proto;
+//   - Connect (rpc.go) or the gateway (gateway.go), which decodes it;
+//   - its method of API, in a file named for the service;
+//   - serve, which enters the shop, validates the request and runs the rule.
 package api
 
 import (
 	"context"
-	"errors"
 	"log/slog"
 	"net/http"
 	"time"
 
-	"connectrpc.com/connect"
-	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
 	"google.golang.org/protobuf/proto"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -31,7 +35,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/subscription"
 )
 
-// services is what API must implement for mount to succeed.
+// services is what API must implement for Mount to succeed.
 type services interface {
 	rpc.EventServiceHandler
 	rpc.BatchServiceHandler
@@ -68,80 +72,37 @@ type API struct {
 	Quotes        *quote.Service
 	Channels      *channel.Service
 	// RegisterKeeta is the Keeta dialect's, which imports this package.
-	RegisterKeeta func(ctx context.Context, client *http.Client, now time.Time, settings channel.Settings, isTest bool) []*jisrv1.Registration
+	RegisterKeeta func(
+		ctx context.Context,
+		client *http.Client,
+		now time.Time,
+		settings channel.Settings,
+		isTest bool,
+	) []*jisrv1.Registration
 	// Stopping ends when the hub begins to shut down, and so do all streams.
 	Stopping context.Context
 	Log      *slog.Logger
 }
 
-// Mount adds the RPCs, the JSON routes and reflection to mux.
-func (a *API) Mount(mux *http.ServeMux) error {
-	methods, err := Methods()
-	if err != nil {
-		return err
-	}
-	m := &mounter{API: a, mux: mux, methods: methods, gateway: a.newGateway(methods)}
-	err = errors.Join(
-		mount(m, rpc.NewEventServiceHandler, jisrv1.RegisterEventServiceHandlerServer),
-		mount(m, rpc.NewBatchServiceHandler, jisrv1.RegisterBatchServiceHandlerServer),
-		mount(m, rpc.NewCatalogServiceHandler, jisrv1.RegisterCatalogServiceHandlerServer),
-		mount(m, rpc.NewOrderServiceHandler, jisrv1.RegisterOrderServiceHandlerServer),
-		mount(m, rpc.NewShopServiceHandler, jisrv1.RegisterShopServiceHandlerServer),
-		mount(m, rpc.NewDeliveryServiceHandler, jisrv1.RegisterDeliveryServiceHandlerServer),
-		mount(m, rpc.NewCustomerServiceHandler, jisrv1.RegisterCustomerServiceHandlerServer),
-		mount(m, rpc.NewHoursServiceHandler, jisrv1.RegisterHoursServiceHandlerServer),
-		mount(m, rpc.NewSubscriptionServiceHandler, jisrv1.RegisterSubscriptionServiceHandlerServer),
-		mount(m, rpc.NewQuoteServiceHandler, jisrv1.RegisterQuoteServiceHandlerServer),
-		mount(m, rpc.NewChannelServiceHandler, jisrv1.RegisterChannelServiceHandlerServer),
-		jisrv1.RegisterChangeServiceHandlerServer(context.Background(), m.gateway, unaryChanges{API: a}),
-		// A later route wins over a generated one. A marshaler never sees a multipart boundary.
-		m.gateway.HandlePath(http.MethodPost, uploadPath, a.upload),
-		m.gateway.HandlePath(http.MethodGet, "/api/admin/backup", download(a, a.BackupFile)),
-		m.gateway.HandlePath(http.MethodGet, "/api/catalog/export", download(a, a.CatalogFile)),
-		m.gateway.HandlePath(http.MethodGet, "/api/integration/bulk/{batch_id}/errors", download(a, a.RefusedRowsFile)),
-	)
-	// The gateway cannot stream in process, so streams are Connect's alone.
-	mountRPC(m, rpc.NewExportServiceHandler)
-	mountRPC(m, rpc.NewChangeServiceHandler)
-	mux.HandleFunc("/api/", func(w http.ResponseWriter, r *http.Request) {
-		// A body is JSON whatever its type says, and the gateway would log each type that it cannot parse.
-		if r.URL.Path != uploadPath {
-			r.Header.Del("Content-Type")
-		}
-		m.gateway.ServeHTTP(w, r)
-	})
-	mountReflection(mux, methods)
-	return err
-}
-
-type mounter struct {
-	*API
-	mux     *http.ServeMux
-	methods []*Method
-	gateway *runtime.ServeMux
-}
-
-// mount registers one service with both Connect and the gateway.
-func mount[Handler, Server any](
-	m *mounter,
-	newHandler func(Handler, ...connect.HandlerOption) (string, http.Handler),
-	register func(context.Context, *runtime.ServeMux, Server) error,
-) error {
-	mountRPC(m, newHandler)
-	return register(context.Background(), m.gateway, any(m.API).(Server))
-}
+// ruleFunc answers a valid request for a caller.
+type ruleFunc[Req proto.Message, Res any] func(context.Context, *shop.Caller, Req) (*Res, error)
 
 // serve runs a rule on a valid request, inside the one shop that the request
 // names or the key belongs to. This is what keeps shops apart.
-func serve[Req proto.Message, Res any](ctx context.Context, a *API, req Req, rule func(context.Context, *shop.Caller, Req) (*Res, error)) (*Res, error) {
-	caller, err := a.enter(ctx, req)
+func serve[Req proto.Message, Res any](ctx context.Context, a *API, req Req, rule ruleFunc[Req, Res]) (*Res, error) {
+	caller, err := a.enterShop(ctx, req)
 	if err != nil {
 		return nil, err
 	}
-	return run(ctx, caller, req, rule)
+	return validateAndRun(ctx, caller, req, rule)
 }
 
-func (a *API) enter(ctx context.Context, req proto.Message) (*shop.Caller, error) {
+// serveWithoutShop is serve for a rule that needs no shop.
+func serveWithoutShop[Req proto.Message, Res any](ctx context.Context, req Req, rule ruleFunc[Req, Res]) (*Res, error) {
+	return validateAndRun(ctx, CallerOf(ctx), req, rule)
+}
+
+func (a *API) enterShop(ctx context.Context, req proto.Message) (*shop.Caller, error) {
 	named := ""
 	if scoped, ok := req.(interface{ GetShop() string }); ok {
 		named = scoped.GetShop()
@@ -149,8 +110,12 @@ func (a *API) enter(ctx context.Context, req proto.Message) (*shop.Caller, error
 	return a.Shops.Enter(ctx, CallerOf(ctx), named)
 }
 
-// run is serve for a rule that needs no shop.
-func run[Req proto.Message, Res any](ctx context.Context, caller *shop.Caller, req Req, rule func(context.Context, *shop.Caller, Req) (*Res, error)) (*Res, error) {
+func validateAndRun[Req proto.Message, Res any](
+	ctx context.Context,
+	caller *shop.Caller,
+	req Req,
+	rule ruleFunc[Req, Res],
+) (*Res, error) {
 	if err := valid.Check(req); err != nil {
 		return nil, err
 	}

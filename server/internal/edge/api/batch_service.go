@@ -11,16 +11,25 @@ import (
 )
 
 func (a *API) UploadBatch(ctx context.Context, req *jisrv1.UploadBatchRequest) (*jisrv1.UploadBatchResponse, error) {
-	content := io.NewSectionReader(bytes.NewReader(req.GetFile()), 0, int64(len(req.GetFile())))
+	data := req.GetFile()
+	content := io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
 	return a.UploadFile(ctx, req, batch.File{SectionReader: content})
 }
 
 // UploadFile is UploadBatch for a file that is not in memory.
-func (a *API) UploadFile(ctx context.Context, req *jisrv1.UploadBatchRequest, file batch.File) (*jisrv1.UploadBatchResponse, error) {
-	return serve(ctx, a, req, func(ctx context.Context, caller *shop.Caller, req *jisrv1.UploadBatchRequest) (*jisrv1.UploadBatchResponse, error) {
-		accepted, err := a.Batches.Upload(ctx, caller, req, file)
-		return &jisrv1.UploadBatchResponse{Batch: accepted}, err
-	})
+func (a *API) UploadFile(
+	ctx context.Context,
+	req *jisrv1.UploadBatchRequest,
+	file batch.File,
+) (*jisrv1.UploadBatchResponse, error) {
+	upload := func(ctx context.Context, caller *shop.Caller, req *jisrv1.UploadBatchRequest) (*jisrv1.Batch, error) {
+		return a.Batches.Upload(ctx, caller, req, file)
+	}
+	accepted, err := serve(ctx, a, req, upload)
+	if err != nil {
+		return nil, err
+	}
+	return &jisrv1.UploadBatchResponse{Batch: accepted}, nil
 }
 
 func (a *API) GetBatch(ctx context.Context, req *jisrv1.GetBatchRequest) (*jisrv1.GetBatchResponse, error) {

@@ -14,10 +14,16 @@ func (a *API) GetProduct(ctx context.Context, req *jisrv1.GetProductRequest) (*j
 	return serve(ctx, a, req, a.Catalog.Get)
 }
 
-func (a *API) ListCategories(ctx context.Context, req *jisrv1.ListCategoriesRequest) (*jisrv1.ListCategoriesResponse, error) {
+func (a *API) ListCategories(
+	ctx context.Context,
+	req *jisrv1.ListCategoriesRequest,
+) (*jisrv1.ListCategoriesResponse, error) {
 	return serve(ctx, a, req, a.Catalog.Categories)
 }
 
-func (a *API) DeleteCatalog(ctx context.Context, req *jisrv1.DeleteCatalogRequest) (*jisrv1.DeleteCatalogResponse, error) {
+func (a *API) DeleteCatalog(
+	ctx context.Context,
+	req *jisrv1.DeleteCatalogRequest,
+) (*jisrv1.DeleteCatalogResponse, error) {
 	return serve(ctx, a, req, a.Catalog.Delete)
 }

@@ -1,7 +1,6 @@
 package api
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -16,15 +15,27 @@ func (a *API) ListChanges(ctx context.Context, req *jisrv1.ListChangesRequest) (
 	return serve(ctx, a, req, a.Changes.List)
 }
 
-func (a *API) WatchChanges(ctx context.Context, req *jisrv1.WatchChangesRequest, stream *connect.ServerStream[jisrv1.WatchChangesResponse]) error {
-	return a.watch(ctx, req, func(_ *shop.Caller, res *jisrv1.WatchChangesResponse) error { return stream.Send(res) })
+func (a *API) WatchChanges(
+	ctx context.Context,
+	req *jisrv1.WatchChangesRequest,
+	stream *connect.ServerStream[jisrv1.WatchChangesResponse],
+) error {
+	return a.watch(ctx, req, func(_ *shop.Caller, res *jisrv1.WatchChangesResponse) error {
+		return stream.Send(res)
+	})
 }
 
-func (a *API) WatchDeliveries(ctx context.Context, req *jisrv1.WatchDeliveriesRequest, stream *connect.ServerStream[jisrv1.WatchDeliveriesResponse]) error {
+func (a *API) WatchDeliveries(
+	ctx context.Context,
+	req *jisrv1.WatchDeliveriesRequest,
+	stream *connect.ServerStream[jisrv1.WatchDeliveriesResponse],
+) error {
 	if err := valid.Check(req); err != nil {
 		return err
 	}
-	return a.watch(ctx, &jisrv1.WatchChangesRequest{Cursor: req.GetCursor()}, func(caller *shop.Caller, res *jisrv1.WatchChangesResponse) error {
+
+	allChanges := &jisrv1.WatchChangesRequest{Cursor: req.GetCursor()}
+	return a.watch(ctx, allChanges, func(caller *shop.Caller, res *jisrv1.WatchChangesResponse) error {
 		requests, err := a.Subscriptions.Copies(ctx, caller, res.GetChange(), req.GetUrl())
 		if err != nil {
 			return err
@@ -34,26 +45,50 @@ func (a *API) WatchDeliveries(ctx context.Context, req *jisrv1.WatchDeliveriesRe
 }
 
 // watch follows the change log for as long as the caller's key and the hub last.
-func (a *API) watch(ctx context.Context, req *jisrv1.WatchChangesRequest, send func(*shop.Caller, *jisrv1.WatchChangesResponse) error) error {
-	caller, err := a.enter(ctx, req)
-	if err = cmp.Or(err, valid.Check(req)); err != nil {
+func (a *API) watch(
+	ctx context.Context,
+	req *jisrv1.WatchChangesRequest,
+	send func(*shop.Caller, *jisrv1.WatchChangesResponse) error,
+) error {
+	admitted, err := a.enterShop(ctx, req)
+	if err != nil {
 		return err
 	}
-	watchCtx, stop := context.WithCancel(ctx)
-	defer stop()
-	defer context.AfterFunc(a.Stopping, stop)()
-	hash, inShop := caller.KeyHash, caller.Shop.GetPublicKey()
-	who := func() (_ *shop.Caller, err error) {
-		if caller, err = a.Shops.ByKeyHash(watchCtx, hash); err == nil {
-			caller, err = a.Shops.Enter(watchCtx, caller, inShop)
-		}
-		return caller, err
+	if err := valid.Check(req); err != nil {
+		return err
 	}
-	err = a.Changes.Watch(watchCtx, who, req, func(res *jisrv1.WatchChangesResponse) error { return send(caller, res) })
+
+	watchCtx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	unregister := context.AfterFunc(a.Stopping, cancel)
+	defer unregister()
+
+	// The log asks for the caller again before each page, and send gets the latest answer.
+	latest := admitted
+	refreshCaller := func() (*shop.Caller, error) {
+		caller, err := a.authenticateAgain(watchCtx, admitted)
+		if err != nil {
+			return nil, err
+		}
+		latest = caller
+		return caller, nil
+	}
+	err = a.Changes.Watch(watchCtx, refreshCaller, req, func(res *jisrv1.WatchChangesResponse) error {
+		return send(latest, res)
+	})
 	if a.Stopping.Err() != nil {
 		return connect.NewError(connect.CodeUnavailable, errors.New("the hub is stopping: resume from the last cursor"))
 	}
 	return err
+}
+
+// authenticateAgain returns a caller as it is now, in the same shop. It fails if the key has ended.
+func (a *API) authenticateAgain(ctx context.Context, earlier *shop.Caller) (*shop.Caller, error) {
+	caller, err := a.Shops.ByKeyHash(ctx, earlier.KeyHash)
+	if err != nil {
+		return nil, err
+	}
+	return a.Shops.Enter(ctx, caller, earlier.Shop.GetPublicKey())
 }
 
 // unaryChanges is the change service as the gateway sees it, with streams that it never calls.

@@ -2,8 +2,6 @@ package api
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
 	"log/slog"
 	"maps"
 	"math"
@@ -16,22 +14,30 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 )
 
-var codes = map[fault.Code]struct {
-	status int
-	rpc    connect.Code
-}{
-	fault.Invalid:         {http.StatusBadRequest, connect.CodeInvalidArgument},
-	fault.Unauthenticated: {http.StatusUnauthorized, connect.CodeUnauthenticated},
-	fault.Forbidden:       {http.StatusForbidden, connect.CodePermissionDenied},
-	fault.NotFound:        {http.StatusNotFound, connect.CodeNotFound},
-	fault.WrongMethod:     {http.StatusMethodNotAllowed, connect.CodeUnimplemented},
-	fault.Exists:          {http.StatusConflict, connect.CodeAlreadyExists},
-	fault.Conflict:        {http.StatusConflict, connect.CodeFailedPrecondition},
+// protocolCodes is how plain HTTP and RPC each state a fault's code.
+type protocolCodes struct {
+	http int
+	rpc  connect.Code
+}
+
+var codes = map[fault.Code]protocolCodes{
+	fault.Invalid:         {http: http.StatusBadRequest, rpc: connect.CodeInvalidArgument},
+	fault.Unauthenticated: {http: http.StatusUnauthorized, rpc: connect.CodeUnauthenticated},
+	fault.Forbidden:       {http: http.StatusForbidden, rpc: connect.CodePermissionDenied},
+	fault.NotFound:        {http: http.StatusNotFound, rpc: connect.CodeNotFound},
+	fault.WrongMethod:     {http: http.StatusMethodNotAllowed, rpc: connect.CodeUnimplemented},
+	fault.Exists:          {http: http.StatusConflict, rpc: connect.CodeAlreadyExists},
+	fault.Conflict:        {http: http.StatusConflict, rpc: connect.CodeFailedPrecondition},
 	// Not resource_exhausted, on which clients back off and try again.
-	fault.TooLarge:    {http.StatusRequestEntityTooLarge, connect.CodeInvalidArgument},
-	fault.RateLimited: {http.StatusTooManyRequests, connect.CodeResourceExhausted},
-	fault.Unavailable: {http.StatusServiceUnavailable, connect.CodeUnavailable},
-	fault.Internal:    {http.StatusInternalServerError, connect.CodeInternal},
+	fault.TooLarge:    {http: http.StatusRequestEntityTooLarge, rpc: connect.CodeInvalidArgument},
+	fault.RateLimited: {http: http.StatusTooManyRequests, rpc: connect.CodeResourceExhausted},
+	fault.Unavailable: {http: http.StatusServiceUnavailable, rpc: connect.CodeUnavailable},
+	fault.Internal:    {http: http.StatusInternalServerError, rpc: connect.CodeInternal},
+}
+
+// Codes returns every code that a JSON error can have.
+func Codes() []fault.Code {
+	return slices.Sorted(maps.Keys(codes))
 }
 
 // Report returns what the caller may see of err, and logs what it may not.
@@ -46,70 +52,44 @@ func Report(ctx context.Context, log *slog.Logger, err error) *fault.Error {
 
 // StatusOf sets the headers that go with a fault, and returns its HTTP status.
 func StatusOf(header http.Header, f *fault.Error) int {
-	if f.Code == fault.RateLimited || f.Code == fault.Unavailable {
-		header.Set("Retry-After", strconv.Itoa(max(1, int(math.Ceil(f.RetryAfter.Seconds())))))
+	setRetryAfter(header, f)
+	return codes[f.Code].http
+}
+
+// setRetryAfter says when to try again, if the fault is one that passes.
+func setRetryAfter(header http.Header, f *fault.Error) {
+	if f.Code != fault.RateLimited && f.Code != fault.Unavailable {
+		return
 	}
-	return codes[f.Code].status
+	seconds := int(math.Ceil(f.RetryAfter.Seconds()))
+	header.Set("Retry-After", strconv.Itoa(max(1, seconds)))
 }
 
 func connectError(f *fault.Error) *connect.Error {
 	err := connect.NewError(codes[f.Code].rpc, f)
-	StatusOf(err.Meta(), f)
+	setRetryAfter(err.Meta(), f)
 	return err
 }
 
-// WriteJSON sends a reply that is already encoded.
-func WriteJSON(w http.ResponseWriter, status int, body []byte) {
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(status)
-	_, _ = w.Write(body)
-}
-
-// Encode returns the JSON of a value that always has one: no channels, no NaN.
-func Encode(value any) []byte {
-	body, err := json.Marshal(value)
-	if err != nil {
-		panic(err)
-	}
-	return body
+// errorBody is the JSON of an error.
+type errorBody struct {
+	Error string     `json:"error"`
+	Code  fault.Code `json:"code"`
 }
 
 // WriteError sends err as a JSON error.
 func WriteError(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error) {
-	f := Report(r.Context(), log, err)
-	WriteJSON(w, StatusOf(w.Header(), f), Encode(struct {
-		Error string     `json:"error"`
-		Code  fault.Code `json:"code"`
-	}{f.Message, f.Code}))
+	shown := Report(r.Context(), log, err)
+	status := StatusOf(w.Header(), shown)
+	WriteJSON(w, status, Encode(errorBody{Error: shown.Message, Code: shown.Code}))
 }
 
-// faults turns the services' errors into Connect's, on streams too. Connect
-// would send a plain error's text to the client.
-type faults struct{ log *slog.Logger }
-
-func (i faults) convert(ctx context.Context, err error) error {
-	if _, own := errors.AsType[*connect.Error](err); own || err == nil {
-		return err
-	}
-	return connectError(Report(ctx, i.log, err))
+// NoRoute is the fault for a path that nothing serves.
+func NoRoute(r *http.Request) error {
+	return fault.New(fault.NotFound, "There is no route %s.", fault.Quote(r.URL.Path))
 }
 
-func (i faults) WrapUnary(next connect.UnaryFunc) connect.UnaryFunc {
-	return func(ctx context.Context, req connect.AnyRequest) (connect.AnyResponse, error) {
-		res, err := next(ctx, req)
-		return res, i.convert(ctx, err)
-	}
+// ServeNoRoute answers with NoRoute.
+func (a *API) ServeNoRoute(w http.ResponseWriter, r *http.Request) {
+	WriteError(w, r, a.Log, NoRoute(r))
 }
-
-func (i faults) WrapStreamingHandler(next connect.StreamingHandlerFunc) connect.StreamingHandlerFunc {
-	return func(ctx context.Context, conn connect.StreamingHandlerConn) error {
-		return i.convert(ctx, next(ctx, conn))
-	}
-}
-
-func (faults) WrapStreamingClient(next connect.StreamingClientFunc) connect.StreamingClientFunc {
-	return next
-}
-
-// Codes returns every code that a JSON error can have.
-func Codes() []fault.Code { return slices.Sorted(maps.Keys(codes)) }

@@ -2,19 +2,19 @@ package api
 
 import (
 	"cmp"
-	"encoding/json"
-	"errors"
 	"net/http"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
-	"github.com/jisr-hub/jisr/server/internal/base/wire"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
 // anyConnection is the terms of a dialect's own routes.
 var anyConnection = &jisrv1.Access{Roles: []jisrv1.Role{
-	jisrv1.Role_ROLE_CONNECTOR, jisrv1.Role_ROLE_STOREFRONT, jisrv1.Role_ROLE_SUBSCRIBER, jisrv1.Role_ROLE_OWNER,
+	jisrv1.Role_ROLE_CONNECTOR,
+	jisrv1.Role_ROLE_STOREFRONT,
+	jisrv1.Role_ROLE_SUBSCRIBER,
+	jisrv1.Role_ROLE_OWNER,
 }}
 
 // Foreign serves the routes of another product's API, behind the same guard.
@@ -34,51 +34,53 @@ type ForeignHandler func(w http.ResponseWriter, r *http.Request, caller *shop.Ca
 // Handle adds a route for any connection's key.
 func (f Foreign) Handle(pattern string, handler ForeignHandler) {
 	f.Mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
-		status, body, err := f.serve(w, r, handler)
+		status, body, err := f.admitAndHandle(w, r, handler)
 		if err != nil {
-			refusal := Report(r.Context(), f.Log, err)
-			status, body = f.Refuse(StatusOf(w.Header(), refusal), refusal)
+			f.writeError(w, r, err)
+			return
 		}
-		if body != nil {
-			WriteJSON(w, status, Encode(body))
-		} else if status != 0 {
-			w.WriteHeader(status)
-		}
+		writeForeignReply(w, status, body)
 	})
 }
 
 // Cover answers every other request under these paths in the same format.
 func (f Foreign) Cover(patterns ...string) {
 	for _, pattern := range patterns {
-		f.Handle(pattern, func(_ http.ResponseWriter, r *http.Request, _ *shop.Caller) (int, any, error) {
-			return 0, nil, fault.New(fault.NotFound, "There is no route %s %s.", r.Method, fault.Quote(r.URL.Path))
-		})
+		f.Handle(pattern, noForeignRoute)
 	}
 }
 
-func (f Foreign) serve(w http.ResponseWriter, r *http.Request, handler ForeignHandler) (int, any, error) {
-	r, err := f.Guard.Admit(r, cmp.Or(r.Header.Get(f.KeyHeader), KeyOf(r)), anyConnection)
-	if err != nil {
-		return 0, nil, err
-	}
-	caller, err := f.Shops.Enter(r.Context(), CallerOf(r.Context()), "")
-	if err != nil {
-		return 0, nil, err
-	}
-	return handler(w, r, caller)
+func noForeignRoute(_ http.ResponseWriter, r *http.Request, _ *shop.Caller) (int, any, error) {
+	return 0, nil, fault.New(fault.NotFound, "There is no route %s %s.", r.Method, fault.Quote(r.URL.Path))
 }
 
-// DecodeJSON reads JSON into a struct, and names the field that has the wrong type.
-func DecodeJSON(data []byte, into any) error {
-	if err := wire.CheckSyntax(data); err != nil {
-		return err
-	}
-	err := json.Unmarshal(data, into)
-	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok && mismatch.Field != "" {
-		return fault.Field(mismatch.Field, "cannot be this %.40s.", mismatch.Value)
-	}
+func (f Foreign) admitAndHandle(w http.ResponseWriter, r *http.Request, handler ForeignHandler) (int, any, error) {
+	key := cmp.Or(r.Header.Get(f.KeyHeader), KeyOf(r))
+	admitted, err := f.Guard.Admit(r, key, anyConnection)
 	if err != nil {
-		return fault.New(fault.Invalid, "Expected a JSON object with the documented fields.")
+		return 0, nil, err
 	}
-	return nil
+
+	ctx := admitted.Context()
+	caller, err := f.Shops.Enter(ctx, CallerOf(ctx), "")
+	if err != nil {
+		return 0, nil, err
+	}
+	return handler(w, admitted, caller)
+}
+
+func (f Foreign) writeError(w http.ResponseWriter, r *http.Request, err error) {
+	refusal := Report(r.Context(), f.Log, err)
+	usualStatus := StatusOf(w.Header(), refusal)
+	status, body := f.Refuse(usualStatus, refusal)
+	writeForeignReply(w, status, body)
+}
+
+func writeForeignReply(w http.ResponseWriter, status int, body any) {
+	switch {
+	case body != nil:
+		WriteJSON(w, status, Encode(body))
+	case status != 0:
+		w.WriteHeader(status)
+	}
 }

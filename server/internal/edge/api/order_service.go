@@ -22,19 +22,31 @@ func (a *API) CancelOrder(ctx context.Context, req *jisrv1.CancelOrderRequest) (
 	return serve(ctx, a, req, a.Orders.Cancel)
 }
 
-func (a *API) SetOrderStatus(ctx context.Context, req *jisrv1.SetOrderStatusRequest) (*jisrv1.SetOrderStatusResponse, error) {
+func (a *API) SetOrderStatus(
+	ctx context.Context,
+	req *jisrv1.SetOrderStatusRequest,
+) (*jisrv1.SetOrderStatusResponse, error) {
 	return serve(ctx, a, req, a.Orders.SetStatus)
 }
 
-func (a *API) MarkOrderPaid(ctx context.Context, req *jisrv1.MarkOrderPaidRequest) (*jisrv1.MarkOrderPaidResponse, error) {
+func (a *API) MarkOrderPaid(
+	ctx context.Context,
+	req *jisrv1.MarkOrderPaidRequest,
+) (*jisrv1.MarkOrderPaidResponse, error) {
 	return serve(ctx, a, req, a.Orders.MarkPaid)
 }
 
-func (a *API) RequestInvoice(ctx context.Context, req *jisrv1.RequestInvoiceRequest) (*jisrv1.RequestInvoiceResponse, error) {
+func (a *API) RequestInvoice(
+	ctx context.Context,
+	req *jisrv1.RequestInvoiceRequest,
+) (*jisrv1.RequestInvoiceResponse, error) {
 	return serve(ctx, a, req, a.Orders.RequestInvoice)
 }
 
-func (a *API) RequestShipping(ctx context.Context, req *jisrv1.RequestShippingRequest) (*jisrv1.RequestShippingResponse, error) {
+func (a *API) RequestShipping(
+	ctx context.Context,
+	req *jisrv1.RequestShippingRequest,
+) (*jisrv1.RequestShippingResponse, error) {
 	return serve(ctx, a, req, a.Orders.RequestShipping)
 }
 
@@ -42,7 +54,10 @@ func (a *API) RefundOrder(ctx context.Context, req *jisrv1.RefundOrderRequest) (
 	return serve(ctx, a, req, a.Orders.Refund)
 }
 
-func (a *API) UpdateShipment(ctx context.Context, req *jisrv1.UpdateShipmentRequest) (*jisrv1.UpdateShipmentResponse, error) {
+func (a *API) UpdateShipment(
+	ctx context.Context,
+	req *jisrv1.UpdateShipmentRequest,
+) (*jisrv1.UpdateShipmentResponse, error) {
 	return serve(ctx, a, req, a.Orders.UpdateShipment)
 }
 

@@ -2,46 +2,73 @@ package api
 
 import (
 	"compress/gzip"
+	"context"
+	"errors"
 	"io"
+	"log/slog"
 	"net/http"
-	"slices"
 	"strings"
 
 	"connectrpc.com/connect"
 	"connectrpc.com/grpcreflect"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 )
 
-// compressFrom is the size below which gzip costs more time than it saves.
-const compressFrom = 8 << 10
+const (
+	// minCompressedBytes is the size below which gzip costs more time than it saves.
+	minCompressedBytes = 8 << 10
 
-// mountRPC adds each RPC of one service behind the guard.
+	maxReflectionRequestBytes = 64 << 10
+)
+
+// mountRPC adds each RPC of one service behind the guard. Each has a handler of its
+// own, since each has its own limit of size.
 func mountRPC[Handler any](m *mounter, newHandler func(Handler, ...connect.HandlerOption) (string, http.Handler)) {
 	service := any(m.API).(Handler)
-	prefix, _ := newHandler(service)
-	refusals := connect.NewErrorWriter()
+	servicePath, _ := newHandler(service)
 	for _, method := range m.methods {
-		if !strings.HasPrefix(method.Procedure, prefix) {
+		if !strings.HasPrefix(method.Procedure, servicePath) {
 			continue
 		}
-		_, handler := newHandler(service,
-			connect.WithInterceptors(faults{m.Log}),
-			connect.WithCompressMinBytes(compressFrom),
-			connect.WithCompression("gzip",
-				func() connect.Decompressor { return &cappedGzip{limit: maxRequestBytes(method.Access)} },
-				func() connect.Compressor { return gzip.NewWriter(io.Discard) }),
-		)
-		m.mux.HandleFunc(method.Procedure, func(w http.ResponseWriter, r *http.Request) {
-			admitted, err := m.Guard.admitBody(r, method.Access)
-			if err == nil {
-				handler.ServeHTTP(w, admitted)
-				return
-			}
-			refusal := Report(r.Context(), m.Log, err)
-			// In gRPC-Web and streams an error's own headers travel in the body.
-			StatusOf(w.Header(), refusal)
-			_ = refusals.Write(w, r, connect.NewError(codes[refusal.Code].rpc, refusal))
-		})
+		_, handler := newHandler(service, m.rpcOptions(method.Access)...)
+		m.mux.Handle(method.Procedure, m.guardRPC(method.Access, handler))
 	}
+}
+
+func (a *API) rpcOptions(access *jisrv1.Access) []connect.HandlerOption {
+	newDecompressor := func() connect.Decompressor { return &cappedGzip{limit: maxRequestBytes(access)} }
+	newCompressor := func() connect.Compressor { return gzip.NewWriter(io.Discard) }
+	return []connect.HandlerOption{
+		connect.WithInterceptors(faultInterceptor{log: a.Log}),
+		connect.WithCompressMinBytes(minCompressedBytes),
+		connect.WithCompression("gzip", newDecompressor, newCompressor),
+	}
+}
+
+// guardRPC refuses in the request's own protocol what the guard does not admit.
+func (a *API) guardRPC(access *jisrv1.Access, next http.Handler) http.Handler {
+	errorWriter := connect.NewErrorWriter()
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		admitted, err := a.Guard.admitWithBody(r, access)
+		if err != nil {
+			refusal := Report(r.Context(), a.Log, err)
+			// Not connectError: in gRPC-Web and streams an error's own headers travel in the body.
+			setRetryAfter(w.Header(), refusal)
+			_ = errorWriter.Write(w, r, connect.NewError(codes[refusal.Code].rpc, refusal))
+			return
+		}
+		next.ServeHTTP(w, admitted)
+	})
+}
+
+// mountReflection needs no key: the contract is public.
+func mountReflection(mux *http.ServeMux, methods []*Method) {
+	names := append(ServiceNames(methods), "grpc.health.v1.Health")
+	reflector := grpcreflect.NewStaticReflector(names...)
+	sizeLimit := connect.WithReadMaxBytes(maxReflectionRequestBytes)
+	mux.Handle(grpcreflect.NewHandlerV1(reflector, sizeLimit))
+	mux.Handle(grpcreflect.NewHandlerV1Alpha(reflector, sizeLimit))
 }
 
 // cappedGzip holds a compressed request to the limit of a plain one.
@@ -56,21 +83,46 @@ func (z *cappedGzip) Reset(compressed io.Reader) error {
 	return z.gzip.Reset(compressed)
 }
 
-func (z *cappedGzip) Read(into []byte) (int, error) { return z.body.Read(into) }
-func (z *cappedGzip) Close() error                  { return z.gzip.Close() }
-
-// ServiceNames returns the full names of the services that have these methods.
-func ServiceNames(methods []*Method) (names []string) {
-	for _, method := range methods {
-		names = append(names, string(method.Parent().FullName()))
-	}
-	return slices.Compact(names)
+func (z *cappedGzip) Read(into []byte) (int, error) {
+	return z.body.Read(into)
 }
 
-// mountReflection needs no key: the contract is public.
-func mountReflection(mux *http.ServeMux, methods []*Method) {
-	reflector := grpcreflect.NewStaticReflector(append(ServiceNames(methods), "grpc.health.v1.Health")...)
-	small := connect.WithReadMaxBytes(64 << 10)
-	mux.Handle(grpcreflect.NewHandlerV1(reflector, small))
-	mux.Handle(grpcreflect.NewHandlerV1Alpha(reflector, small))
+func (z *cappedGzip) Close() error {
+	return z.gzip.Close()
+}
+
+// faultInterceptor turns the services' errors into Connect's, on streams too. Connect
+// would send a plain error's text to the client.
+type faultInterceptor struct {
+	log *slog.Logger
+}
+
+func (i faultInterceptor) WrapUnary(next connect.UnaryFunc) connect.UnaryFunc {
+	return func(ctx context.Context, req connect.AnyRequest) (connect.AnyResponse, error) {
+		res, err := next(ctx, req)
+		if err != nil {
+			return nil, i.convert(ctx, err)
+		}
+		return res, nil
+	}
+}
+
+func (i faultInterceptor) WrapStreamingHandler(next connect.StreamingHandlerFunc) connect.StreamingHandlerFunc {
+	return func(ctx context.Context, conn connect.StreamingHandlerConn) error {
+		if err := next(ctx, conn); err != nil {
+			return i.convert(ctx, err)
+		}
+		return nil
+	}
+}
+
+func (faultInterceptor) WrapStreamingClient(next connect.StreamingClientFunc) connect.StreamingClientFunc {
+	return next
+}
+
+func (i faultInterceptor) convert(ctx context.Context, err error) error {
+	if _, converted := errors.AsType[*connect.Error](err); converted {
+		return err
+	}
+	return connectError(Report(ctx, i.log, err))
 }

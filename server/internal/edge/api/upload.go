@@ -1,10 +1,10 @@
 package api
 
 import (
-	"cmp"
 	"errors"
 	"io"
 	"mime"
+	"mime/multipart"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -20,10 +20,10 @@ import (
 const (
 	uploadPath = "/api/integration/bulk"
 
-	maxFormFields     = 1024
+	maxFormParts      = 1024
 	maxFormFieldBytes = 64 << 10
-	// multipartRoom allows for the framing around a file of the largest size.
-	multipartRoom = 1 << 20
+	// maxFramingBytes allows for the multipart form around a file of the largest size.
+	maxFramingBytes = mebibyte
 )
 
 // Upload is a file from a request, held on disk and not in memory.
@@ -36,70 +36,105 @@ type Upload struct {
 
 // ReceiveUpload reads the multipart part "file", or else the raw body.
 func ReceiveUpload(r *http.Request) (*Upload, error) {
-	u := &Upload{Fields: url.Values{}}
-	if err := u.read(r); err != nil {
-		u.Close()
+	if r.ContentLength > batch.MaxBytes+maxFramingBytes {
+		return nil, batch.ErrTooLarge
+	}
+	mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	if mediaType == "multipart/form-data" {
+		return receiveForm(r)
+	}
+
+	file, err := receiveFile(r.Body)
+	if err != nil {
 		return nil, err
 	}
-	return u, nil
+	return &Upload{File: file, Fields: url.Values{}}, nil
 }
 
-func (u *Upload) read(r *http.Request) error {
-	if r.ContentLength > batch.MaxBytes+multipartRoom {
-		return batch.ErrTooLarge
-	}
-	if kind, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); kind != "multipart/form-data" {
-		return u.receive(r.Body)
-	}
+func receiveForm(r *http.Request) (*Upload, error) {
 	parts, err := r.MultipartReader()
-	for count := 0; err == nil && count < maxFormFields; count++ {
+	if err != nil {
+		return nil, bodyFault(err)
+	}
+
+	upload := &Upload{Fields: url.Values{}}
+	if err := upload.addParts(parts); err != nil {
+		upload.Close()
+		return nil, err
+	}
+	if upload.File == nil {
+		return nil, fault.Field("file", "is required: the multipart form has no part of that name.")
+	}
+	return upload, nil
+}
+
+func (u *Upload) addParts(parts *multipart.Reader) error {
+	for range maxFormParts {
 		part, err := parts.NextPart()
-		switch {
-		case err == io.EOF && u.File == nil: // A wrapped EOF is a truncated form, not its end.
-			return fault.Field("file", "is required: the multipart form has no part of that name.")
-		case err == io.EOF:
+		// Not errors.Is: a wrapped EOF is a truncated form, not its end.
+		if err == io.EOF {
 			return nil
-		case err != nil:
+		}
+		if err != nil {
 			return bodyFault(err)
-		case part.FormName() != "file":
-			value, err := ReadBody(io.LimitReader(part, maxFormFieldBytes))
-			if u.Fields.Add(part.FormName(), string(value)); err != nil {
-				return err
-			}
-		case u.File != nil:
-			return fault.Field("file", "is given twice: upload one file at a time.")
-		default:
-			u.Name = strings.ToValidUTF8(part.FileName(), "?")
-			if err := u.receive(part); err != nil {
-				return err
-			}
+		}
+		if err := u.addPart(part); err != nil {
+			return err
 		}
 	}
-	return bodyFault(cmp.Or(err, errors.New("too many parts")))
+	return bodyFault(errors.New("too many parts"))
 }
 
-func (u *Upload) receive(body io.Reader) (err error) {
-	u.File, err = spool.Write(func(to io.Writer) error {
-		size, err := io.Copy(to, io.LimitReader(body, batch.MaxBytes+1))
+func (u *Upload) addPart(part *multipart.Part) error {
+	if part.FormName() == "file" {
+		return u.addFile(part)
+	}
+	value, err := ReadBody(io.LimitReader(part, maxFormFieldBytes))
+	if err != nil {
+		return err
+	}
+	u.Fields.Add(part.FormName(), string(value))
+	return nil
+}
+
+func (u *Upload) addFile(part *multipart.Part) error {
+	if u.File != nil {
+		return fault.Field("file", "is given twice: upload one file at a time.")
+	}
+	file, err := receiveFile(part)
+	if err != nil {
+		return err
+	}
+	u.File = file
+	u.Name = strings.ToValidUTF8(part.FileName(), "?")
+	return nil
+}
+
+// receiveFile copies a file to disk.
+func receiveFile(from io.Reader) (*spool.File, error) {
+	file, err := spool.Write(func(to io.Writer) error {
+		size, err := io.Copy(to, io.LimitReader(from, batch.MaxBytes+1))
+		// That the file is too large says more than whatever else went wrong.
 		if size > batch.MaxBytes {
 			return batch.ErrTooLarge
 		}
 		return err
 	})
-	if fault.Is(err, fault.Unavailable) {
-		return err
+	if err != nil {
+		return nil, bodyFault(err)
 	}
-	return bodyFault(err)
+	return file, nil
 }
 
-func (a *API) upload(w http.ResponseWriter, r *http.Request, _ map[string]string) {
+// serveUpload is the JSON route of UploadBatch.
+func (a *API) serveUpload(w http.ResponseWriter, r *http.Request, _ map[string]string) {
 	accepted, err := a.acceptUpload(r)
 	if err != nil {
 		WriteError(w, r, a.Log, err)
 		return
 	}
-	w.Header().Set("Location", "/api/integration/bulk/"+strconv.FormatInt(accepted.GetBatchId(), 10))
-	WriteJSON(w, http.StatusAccepted, append(wire.Marshal(accepted), '\n'))
+	w.Header().Set("Location", uploadPath+"/"+strconv.FormatInt(accepted.GetBatchId(), 10))
+	WriteJSON(w, http.StatusAccepted, marshalReply(accepted))
 }
 
 func (a *API) acceptUpload(r *http.Request) (*jisrv1.Batch, error) {
@@ -108,13 +143,19 @@ func (a *API) acceptUpload(r *http.Request) (*jisrv1.Batch, error) {
 		return nil, err
 	}
 	defer upload.Close()
-	// Options may come as form fields too: passing over a dry_run there would do harm.
+
 	req := &jisrv1.UploadBatchRequest{Filename: upload.Name}
-	for _, options := range []url.Values{upload.Fields, r.URL.Query()} {
-		if err := wire.UnmarshalQuery(options, req, nil); err != nil {
-			return nil, err
-		}
+	// Options may come as form fields too: passing over a dry_run there would do harm.
+	if err := wire.UnmarshalQuery(upload.Fields, req, nil); err != nil {
+		return nil, err
 	}
+	if err := wire.UnmarshalQuery(r.URL.Query(), req, nil); err != nil {
+		return nil, err
+	}
+
 	res, err := a.UploadFile(r.Context(), req, batch.File{SectionReader: upload.SectionReader})
-	return res.GetBatch(), err
+	if err != nil {
+		return nil, err
+	}
+	return res.GetBatch(), nil
 }
