@@ -25,29 +25,42 @@ type browser struct {
 
 func newBrowser(t *testing.T, lang string) *browser {
 	Needs(t, "chromium")
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.Flag("accept-lang", lang), chromedp.WindowSize(1200, 800),
-		chromedp.WSURLReadTimeout(time.Minute), chromedp.Flag("no-proxy-server", true), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath("chromium"),
+		chromedp.Flag("accept-lang", lang),
+		chromedp.WindowSize(1200, 800),
+		chromedp.WSURLReadTimeout(time.Minute),
+		chromedp.Flag("no-proxy-server", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"),
+	)
 	ctx, stopBrowser := chromedp.NewExecAllocator(context.Background(), options...)
 	ctx, stopTab := chromedp.NewContext(ctx)
 	Must(t, chromedp.Do(ctx))
+
 	var faults []string
 	var reading sync.WaitGroup
 	messages := chromedp.Console(ctx)
 	reading.Go(func() {
 		for message, err := range messages {
+			if err != nil {
+				continue
+			}
+			isError := message.Type == chromedp.ConsoleException || message.Type == "error"
 			// A page that says why it refused has an error status, which the browser logs.
-			if err == nil && !strings.Contains(message.Text, "responded with a status") && (message.Type == chromedp.ConsoleException || message.Type == "error") {
+			isRefusal := strings.Contains(message.Text, "responded with a status")
+			if isError && !isRefusal {
 				faults = append(faults, message.Text)
 			}
 		}
 	})
+
 	t.Cleanup(func() {
 		stopTab()
 		stopBrowser()
 		reading.Wait()
 		Equal(t, "faults in the pages", faults, nil)
 	})
-	return &browser{t, ctx, lang}
+	return &browser{t: t, ctx: ctx, lang: lang}
 }
 
 func (b *browser) run(actions ...chromedp.Action[chromedp.Void]) {
@@ -60,8 +73,8 @@ func (b *browser) run(actions ...chromedp.Action[chromedp.Void]) {
 }
 
 // eval gives "" while a page is being replaced.
-func (b *browser) eval(script string) (result string) {
-	result, _ = chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+script+")"))
+func (b *browser) eval(script string) string {
+	result, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+script+")"))
 	return result
 }
 
@@ -75,12 +88,19 @@ func (b *browser) await(condition string) {
 	})
 }
 
-func element(selector string) string { return fmt.Sprintf("document.querySelector(%q)", selector) }
+// element returns a script that gives the first match of a selector.
+func element(selector string) string {
+	return fmt.Sprintf("document.querySelector(%q)", selector)
+}
 
 func (b *browser) text(selector string) string {
 	b.t.Helper()
 	b.await(element(selector))
 	return strings.TrimSpace(b.eval(element(selector) + ".innerText"))
+}
+
+func (b *browser) count(selector string) string {
+	return b.eval(fmt.Sprintf("document.querySelectorAll(%q).length", selector))
 }
 
 func (b *browser) sees(selector, text string) {
@@ -96,7 +116,7 @@ func (b *browser) press(selector string) {
 	b.run(chromedp.KeyEvent("\r"))
 }
 
-// follow is press for a control that loads a page.
+// follow is press for a control that loads a page. It marks the old page, to know when that has gone.
 func (b *browser) follow(selector string) {
 	b.t.Helper()
 	b.await(element(selector) + " && (window.stale = true)")
@@ -104,9 +124,22 @@ func (b *browser) follow(selector string) {
 	b.await("!window.stale")
 }
 
-func (b *browser) do(action string) { b.t.Helper(); b.follow("button[value=" + action + "]") }
+// submit sends the form that has this action.
+func (b *browser) submit(action string) {
+	b.t.Helper()
+	b.follow("button[value=" + action + "]")
+}
 
-func (b *browser) tab(name string) { b.t.Helper(); b.follow("nav a[href$=" + name + "]") }
+func (b *browser) openTab(name string) {
+	b.t.Helper()
+	b.follow("nav a[href$=" + name + "]")
+}
+
+// openOverview opens the first tab, whose address has no name of its own.
+func (b *browser) openOverview() {
+	b.t.Helper()
+	b.follow("nav a")
+}
 
 func (b *browser) fill(name, text string) {
 	b.t.Helper()
@@ -114,27 +147,43 @@ func (b *browser) fill(name, text string) {
 	b.await(fmt.Sprintf("(%s.value = %q)", field, text))
 }
 
-func (b *browser) choose(name, content string) {
+func (b *browser) chooseFile(name, content string) {
 	path := filepath.Join(b.t.TempDir(), name)
 	Must(b.t, os.WriteFile(path, []byte(content), 0o600))
 	b.run(chromedp.SetUploadFiles(chromedp.CSS("input[type=file]"), []string{path}))
 }
 
-// look checks the page wide and narrow. With JISR_TEST_SCREENSHOTS, it saves both pictures in that folder.
-func (b *browser) look(name string) {
+// checkLayout checks the page wide and narrow. With JISR_TEST_SCREENSHOTS, it saves both pictures in that folder.
+func (b *browser) checkLayout(name string) {
 	b.t.Helper()
-	Equal(b.t, name+": the direction", b.eval("document.dir"), map[string]string{"en": "ltr", "ar": "rtl"}[b.lang])
-	Equal(b.t, name+": controls with no label", b.eval("[...document.querySelectorAll('input:not([type=hidden]), select')].filter(c => !c.labels.length).length"), "0")
+	const (
+		controls   = "[...document.querySelectorAll('input:not([type=hidden]), select')]"
+		unlabelled = controls + ".filter(c => !c.labels.length).length"
+		fits       = "document.documentElement.scrollWidth <= innerWidth"
+	)
+	direction := "ltr"
+	if b.lang == "ar" {
+		direction = "rtl"
+	}
+	Equal(b.t, name+": the direction", b.eval("document.dir"), direction)
+	Equal(b.t, name+": controls with no label", b.eval(unlabelled), "0")
+
 	for _, width := range []int64{360, 1200} {
 		b.run(chromedp.EmulateViewport(width, 640))
-		Equal(b.t, fmt.Sprint(name, ": it fits in ", width), b.eval("document.documentElement.scrollWidth <= innerWidth"), "true")
+		Equal(b.t, fmt.Sprint(name, ": it fits in ", width), b.eval(fits), "true")
 		if folder := os.Getenv("JISR_TEST_SCREENSHOTS"); folder != "" {
-			// Chromium's own full-page capture is shifted on a short right-to-left page.
-			height, _ := strconv.ParseInt(b.eval("document.documentElement.scrollHeight"), 10, 64)
-			b.run(chromedp.EmulateViewport(width, height))
-			picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
-			Must(b.t, err)
-			Must(b.t, os.WriteFile(fmt.Sprintf("%s/%s-%s-%d.png", folder, name, b.lang, width), picture, 0o600))
+			b.saveScreenshot(fmt.Sprintf("%s/%s-%s-%d.png", folder, name, b.lang, width), width)
 		}
 	}
+}
+
+func (b *browser) saveScreenshot(path string, width int64) {
+	b.t.Helper()
+	// Chromium's own full-page capture is shifted on a short right-to-left page.
+	height, _ := strconv.ParseInt(b.eval("document.documentElement.scrollHeight"), 10, 64)
+	b.run(chromedp.EmulateViewport(width, height))
+
+	picture, err := chromedp.Run(b.ctx, chromedp.CaptureScreenshot())
+	Must(b.t, err)
+	Must(b.t, os.WriteFile(path, picture, 0o600))
 }

@@ -1,12 +1,14 @@
 // Package dashboard is the owner's pages. They call the same services as the API,
 // and hold no rules.
+//
+// pages.go lists every page. A request for one is authenticated; if it is a POST, the
+// action that its form names is run; then the page's loading steps fetch what the
+// template shows. Most steps are an API method, wrapped by a function in steps.go.
 package dashboard
 
 import (
 	"embed"
-	"maps"
 	"net/http"
-	"time"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/ratelimit"
@@ -17,8 +19,8 @@ import (
 var files embed.FS
 
 const (
-	policy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; " +
-		"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+	contentSecurityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; " +
+		"connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 	maxFormBytes = 1 << 20
 )
 
@@ -29,23 +31,14 @@ type dashboard struct {
 	secure bool
 }
 
-// step reads or changes something for a page.
-type step func(*visit) error
-
-// page is one address. Its forms post to that same address, and name an action in
-// "do", so that a refusal is shown beside the form with what was typed.
-type page struct {
-	path, template string
-	load           []step
-	actions        map[string]step
-}
-
 // Mount adds the pages.
 func Mount(mux *http.ServeMux, a *api.API, signIns *ratelimit.Limiter, secure bool) {
 	d := &dashboard{API: a, signIns: signIns, secure: secure}
-	crossSite := http.NewCrossOriginProtection()
+	crossOrigin := http.NewCrossOriginProtection()
 	for _, p := range d.pages() {
-		handler := crossSite.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { d.serve(w, r, p) }))
+		handler := crossOrigin.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			d.serve(w, r, p)
+		}))
 		mux.Handle("GET "+p.path, handler)
 		mux.Handle("POST "+p.path, handler)
 	}
@@ -53,49 +46,69 @@ func Mount(mux *http.ServeMux, a *api.API, signIns *ratelimit.Limiter, secure bo
 }
 
 func (d *dashboard) serve(w http.ResponseWriter, r *http.Request, p page) {
-	maps.Copy(w.Header(), http.Header{"Content-Security-Policy": {policy}, "Cache-Control": {"no-store"}, "Referrer-Policy": {"same-origin"}})
-	v := &visit{w: w, r: r, ctx: r.Context(), Page: p.template, Lang: d.language(w, r), Query: r.URL.Query(), Data: map[string]any{}, status: http.StatusOK}
-	err := d.admit(v)
-	if err == nil && r.Method == http.MethodPost {
-		d.complain(v, v.act(p))
+	w.Header().Set("Content-Security-Policy", contentSecurityPolicy)
+	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("Referrer-Policy", "same-origin")
+
+	c := &pageContext{
+		Page:   p.template,
+		Lang:   d.chooseLanguage(w, r),
+		Query:  r.URL.Query(),
+		Data:   map[string]any{},
+		w:      w,
+		r:      r,
+		ctx:    r.Context(),
+		status: http.StatusOK,
 	}
+	if err := d.runSteps(c, p); err != nil {
+		d.replacePage(c, err)
+	}
+	if c.answered {
+		return
+	}
+	if err := c.render(); err != nil {
+		api.WriteError(w, r, d.Log, err)
+	}
+}
+
+// runSteps fails if the page cannot be shown. A refused action is no such failure: it is shown on the page.
+func (d *dashboard) runSteps(c *pageContext, p page) error {
+	if err := d.authenticate(c); err != nil {
+		return err
+	}
+	if c.r.Method == http.MethodPost {
+		if err := c.runAction(p); err != nil {
+			d.showProblem(c, err)
+		}
+	}
+
 	for _, load := range p.load {
-		if err == nil && !v.answered {
-			err = load(v)
+		if c.answered {
+			return nil
+		}
+		if err := load(c); err != nil {
+			return err
 		}
 	}
-	if fault.Is(err, fault.Unauthenticated) {
-		if v.Page, v.Caller = "signin", nil; r.URL.Path != "/" {
-			v.redirect("/")
-		}
-	} else if err != nil {
-		v.Page = "problem"
-		d.complain(v, err)
+	return nil
+}
+
+// replacePage puts the sign-in form, or the problem, in the place of a page that cannot be shown.
+func (d *dashboard) replacePage(c *pageContext, err error) {
+	if !fault.Is(err, fault.Unauthenticated) {
+		c.Page = problemTemplate
+		d.showProblem(c, err)
+		return
 	}
-	if !v.answered {
-		if err := v.render(); err != nil {
-			api.WriteError(w, r, d.Log, err)
-		}
+
+	c.Page = signInTemplate
+	c.Caller = nil
+	if c.r.URL.Path != "/" {
+		c.redirect("/")
 	}
 }
 
-func (d *dashboard) complain(v *visit, err error) {
-	if err != nil {
-		v.Problem = api.Report(v.ctx, d.Log, err)
-		v.status = api.StatusOf(v.w.Header(), v.Problem)
-	}
-}
-
-func (d *dashboard) setCookie(w http.ResponseWriter, r *http.Request, name, value string, life time.Duration) {
-	http.SetCookie(w, &http.Cookie{
-		Name: name, Value: value, Path: "/", MaxAge: int(life.Seconds()), HttpOnly: true, SameSite: http.SameSiteLaxMode,
-		Secure: d.secure || r.TLS != nil || r.Header.Get("X-Forwarded-Proto") == "https",
-	})
-}
-
-func cookie(r *http.Request, name string) string {
-	if found, err := r.Cookie(name); err == nil {
-		return found.Value
-	}
-	return ""
+func (d *dashboard) showProblem(c *pageContext, err error) {
+	c.Problem = api.Report(c.ctx, d.Log, err)
+	c.status = api.StatusOf(c.w.Header(), c.Problem)
 }

@@ -1,7 +1,6 @@
 package dashboard
 
 import (
-	"context"
 	"net/url"
 	"strings"
 
@@ -13,77 +12,140 @@ import (
 
 // These are the forms that are more than one call with the same fields.
 
-func (d *dashboard) createShop(v *visit) error {
-	made, err := call(v, d.CreateShop, v.Form)
-	if err == nil {
-		v.redirect("/shops/" + made.GetShop().GetPublicKey())
-	}
-	return err
-}
+const (
+	arabicComma        = '،'
+	arabicDecimalPoint = "٫"
+)
 
-func (d *dashboard) saveSettings(v *visit) error {
-	keys := strings.FieldsFunc(v.Form.Get("surfaced"), func(c rune) bool { return c == ',' || c == '،' })
-	for _, key := range keys {
-		v.Form.Add("surfaced_metadata_keys", strings.TrimSpace(key))
+func (d *dashboard) createShop(c *pageContext) error {
+	created, err := call(c, d.CreateShop, c.Form)
+	if err != nil {
+		return err
 	}
-	return submit(func(ctx context.Context, req *jisrv1.UpdateShopRequest) (*jisrv1.UpdateShopResponse, error) {
-		req.ClearSurfacedMetadataKeys, req.ClearColumnMap = len(keys) == 0, v.Form.Has("forget_columns")
-		return d.UpdateShop(ctx, req)
-	})(v)
-}
-
-// saveURL may enable an integration that another tab has disabled, and then has keys to show.
-func (d *dashboard) saveURL(v *visit) error {
-	res, err := call(v, d.ProvisionIntegration, v.Form)
-	if res.GetIntegration().GetApiKey() != "" {
-		v.Data["Provisioned"] = res
-	}
-	return err
-}
-
-// findOrder takes a reference, its bare number, or the connector's or a channel's id.
-func (d *dashboard) findOrder(v *visit) error {
-	typed := strings.Map(fold.Digit, strings.TrimSpace(v.Query.Get("ref")))
-	if typed == "" {
-		return fetch("Orders", d.ListOrders)(v)
-	}
-	for _, name := range []string{typed, strings.ToUpper(typed), v.Caller.Shop.GetOrderPrefix() + "-" + typed} {
-		if ref, err := d.Orders.Resolve(v.ctx, v.Caller, name); err != nil || ref != "" {
-			if err == nil {
-				v.redirect(v.Home() + "/orders/" + url.PathEscape(ref))
-			}
-			return err
-		}
-	}
-	v.Data["Orders"] = &jisrv1.ListOrdersResponse{}
+	c.redirect("/shops/" + created.GetShop().GetPublicKey())
 	return nil
 }
 
-func (d *dashboard) reprice(v *visit) error {
-	var prices []*jisrv1.ItemPrice
-	for i, text := range v.Form["price"] {
-		if strings.TrimSpace(text) == "" && v.Form.Get("do") == "reprice" {
-			continue
-		}
-		fils, err := money.ParsePrice(strings.Map(fold.Digit, strings.ReplaceAll(strings.TrimSpace(text), "٫", ".")))
+func (d *dashboard) saveSettings(c *pageContext) error {
+	keys := strings.FieldsFunc(c.Form.Get("surfaced"), isComma)
+	for _, key := range keys {
+		c.Form.Add("surfaced_metadata_keys", strings.TrimSpace(key))
+	}
+
+	req := &jisrv1.UpdateShopRequest{}
+	if err := c.fillRequest(req, c.Form); err != nil {
+		return err
+	}
+	req.ClearSurfacedMetadataKeys = len(keys) == 0
+	req.ClearColumnMap = c.Form.Has("forget_columns")
+
+	_, err := d.UpdateShop(c.ctx, req)
+	return err
+}
+
+func isComma(char rune) bool {
+	return char == ',' || char == arabicComma
+}
+
+// saveURL may enable an integration that another tab has disabled, and then has keys to show.
+func (d *dashboard) saveURL(c *pageContext) error {
+	res, err := call(c, d.ProvisionIntegration, c.Form)
+	if err != nil {
+		return err
+	}
+	if res.GetIntegration().GetApiKey() != "" {
+		c.Data["Provisioned"] = res
+	}
+	return nil
+}
+
+// findOrListOrders goes to the order that was searched for. With no search, it lists them all.
+func (d *dashboard) findOrListOrders(c *pageContext) error {
+	typed := strings.Map(fold.Digit, strings.TrimSpace(c.Query.Get("ref")))
+	if typed == "" {
+		listOrders := fetch("Orders", d.ListOrders)
+		return listOrders(c)
+	}
+
+	ref, err := d.findOrder(c, typed)
+	if err != nil {
+		return err
+	}
+	if ref == "" {
+		c.Data["Orders"] = &jisrv1.ListOrdersResponse{}
+		return nil
+	}
+	c.redirect(c.Home() + "/orders/" + url.PathEscape(ref))
+	return nil
+}
+
+// findOrder takes a reference, its bare number, or the connector's or a channel's id.
+// It returns the order's reference, or "".
+func (d *dashboard) findOrder(c *pageContext, typed string) (string, error) {
+	withPrefix := c.Caller.Shop.GetOrderPrefix() + "-" + typed
+	for _, name := range []string{typed, strings.ToUpper(typed), withPrefix} {
+		ref, err := d.Orders.Resolve(c.ctx, c.Caller, name)
 		if err != nil {
-			return fault.New(fault.Invalid, "The price of item %d must be a number such as 12.500, not %s.", i+1, fault.Quote(text))
+			return "", err
 		}
-		prices = append(prices, &jisrv1.ItemPrice{Index: new(int32(i)), ProposedPriceFils: &fils})
+		if ref != "" {
+			return ref, nil
+		}
+	}
+	return "", nil
+}
+
+func (d *dashboard) repriceQuote(c *pageContext) error {
+	prices, err := typedPrices(c.Form)
+	if err != nil {
+		return err
 	}
 	if len(prices) == 0 {
 		return nil
 	}
-	return submit(func(ctx context.Context, req *jisrv1.RepriceQuoteRequest) (*jisrv1.RepriceQuoteResponse, error) {
-		req.Items = prices
-		return d.RepriceQuote(ctx, req)
-	})(v)
-}
 
-// approve first saves the prices on the screen, which are the ones being approved.
-func (d *dashboard) approve(v *visit) error {
-	if err := d.reprice(v); err != nil {
+	req := &jisrv1.RepriceQuoteRequest{}
+	if err := c.fillRequest(req, c.Form); err != nil {
 		return err
 	}
-	return submit(d.ApproveQuote)(v)
+	req.Items = prices
+
+	_, err = d.RepriceQuote(c.ctx, req)
+	return err
+}
+
+// approveQuote first saves the prices on the screen, which are the ones being approved.
+func (d *dashboard) approveQuote(c *pageContext) error {
+	if err := d.repriceQuote(c); err != nil {
+		return err
+	}
+	_, err := call(c, d.ApproveQuote, c.Form)
+	return err
+}
+
+// typedPrices reads a quote's form. A price may be left blank while saving, but not while approving.
+func typedPrices(form url.Values) ([]*jisrv1.ItemPrice, error) {
+	mayBeBlank := form.Get("do") == "reprice"
+
+	var prices []*jisrv1.ItemPrice
+	for i, text := range form["price"] {
+		if mayBeBlank && strings.TrimSpace(text) == "" {
+			continue
+		}
+		fils, err := parseTypedPrice(text)
+		if err != nil {
+			const notANumber = "The price of item %d must be a number such as 12.500, not %s."
+			return nil, fault.New(fault.Invalid, notANumber, i+1, fault.Quote(text))
+		}
+		prices = append(prices, &jisrv1.ItemPrice{Index: new(int32(i)), ProposedPriceFils: &fils})
+	}
+	return prices, nil
+}
+
+// parseTypedPrice also takes what an Arabic keyboard types.
+func parseTypedPrice(text string) (int64, error) {
+	text = strings.TrimSpace(text)
+	text = strings.ReplaceAll(text, arabicDecimalPoint, ".")
+	text = strings.Map(fold.Digit, text)
+	return money.ParsePrice(text)
 }

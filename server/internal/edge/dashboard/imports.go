@@ -2,7 +2,6 @@ package dashboard
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -20,88 +19,140 @@ import (
 
 // upload starts a dry run. A sheet whose columns are unknown is held while its
 // owner maps them.
-func (d *dashboard) upload(v *visit) error {
-	file, err := api.ReceiveUpload(v.r)
+func (d *dashboard) upload(c *pageContext) error {
+	upload, err := api.ReceiveUpload(c.r)
 	if err != nil {
 		return err
 	}
-	defer file.Close()
-	options := url.Values{"filename": {file.Name}, "mode": file.Fields["mode"], "force": file.Fields["force"]}
-	err = d.rehearse(v, options, batch.File{SectionReader: file.SectionReader})
-	if _, unknown := errors.AsType[*catalogfile.UnknownLayout](err); !unknown {
-		return err
-	}
-	id, err := d.Batches.Hold(v.ctx, v.Caller.Shop.ID, file.SectionReader)
-	if err == nil {
-		v.redirect(fmt.Sprintf("%s/files/%d?%s", v.Home(), id, options.Encode()))
-	}
-	return err
-}
+	defer upload.Close()
 
-func (d *dashboard) rehearse(v *visit, options url.Values, file batch.File) error {
-	res, err := call(v, func(ctx context.Context, req *jisrv1.UploadBatchRequest) (*jisrv1.UploadBatchResponse, error) {
-		req.DryRun = true
-		return d.UploadFile(ctx, req, file)
-	}, options)
-	if err == nil {
-		// The preview carries a mapping along, to change it or to save it.
-		if !options.Has("file") {
-			clear(options)
-		}
-		v.redirect(fmt.Sprint(v.Home(), "/imports/", res.GetBatch().GetBatchId(), "?", options.Encode()))
+	options := url.Values{
+		"filename": {upload.Name},
+		"mode":     upload.Fields["mode"],
+		"force":    upload.Fields["force"],
 	}
-	return err
-}
-
-func (d *dashboard) held(v *visit) (batch.File, error) {
-	id, _ := strconv.ParseInt(v.r.PathValue("file"), 10, 64) // No file has the id 0.
-	return d.Batches.Held(v.ctx, v.Caller.Shop.ID, id)
-}
-
-func (d *dashboard) listColumns(v *visit) error {
-	file, err := d.held(v)
+	batchID, err := d.startDryRun(c, options, batch.File{SectionReader: upload.SectionReader})
+	if _, unknown := errors.AsType[*catalogfile.UnknownLayout](err); unknown {
+		return d.holdForMapping(c, upload, options)
+	}
 	if err != nil {
 		return err
 	}
-	unmapped := proto.CloneOf(v.Caller.Shop.Shop)
-	unmapped.ColumnMap = nil
-	err = d.Batches.Survey(v.ctx, unmapped, &jisrv1.UploadBatchRequest{}, file)
-	sheet, unknown := errors.AsType[*catalogfile.UnknownLayout](err)
-	if !unknown {
-		return cmp.Or(err, fault.New(fault.Conflict, "The file needs no mapping now. Upload it again."))
-	}
-	v.Data["Sheet"], v.Data["Fields"] = sheet, catalogfile.MappableFields(v.Caller.Shop.GetCurrency())
+	c.redirect(previewAddress(c, batchID, nil))
 	return nil
 }
 
-func (d *dashboard) mapColumns(v *visit) error {
-	file, err := d.held(v)
+func (d *dashboard) holdForMapping(c *pageContext, upload *api.Upload, options url.Values) error {
+	fileID, err := d.Batches.Hold(c.ctx, c.Caller.Shop.ID, upload.SectionReader)
 	if err != nil {
 		return err
 	}
+	c.redirect(fmt.Sprintf("%s/files/%d?%s", c.Home(), fileID, options.Encode()))
+	return nil
+}
+
+// startDryRun returns the id of the batch whose page is the file's preview.
+func (d *dashboard) startDryRun(c *pageContext, options url.Values, file batch.File) (int64, error) {
+	req := &jisrv1.UploadBatchRequest{}
+	if err := c.fillRequest(req, options); err != nil {
+		return 0, err
+	}
+	req.DryRun = true
+
+	res, err := d.UploadFile(c.ctx, req, file)
+	if err != nil {
+		return 0, err
+	}
+	return res.GetBatch().GetBatchId(), nil
+}
+
+func importAddress(c *pageContext, batchID int64) string {
+	return fmt.Sprintf("%s/imports/%d", c.Home(), batchID)
+}
+
+// previewAddress carries a mapping along, if there is one, to change it or to save it.
+func previewAddress(c *pageContext, batchID int64, mapping url.Values) string {
+	return importAddress(c, batchID) + "?" + mapping.Encode()
+}
+
+func (d *dashboard) heldFile(c *pageContext) (batch.File, error) {
+	id, _ := strconv.ParseInt(c.r.PathValue("file"), 10, 64) // No file has the id 0.
+	return d.Batches.Held(c.ctx, c.Caller.Shop.ID, id)
+}
+
+// listColumns learns a held file's columns from the error that reading it with no mapping gives.
+func (d *dashboard) listColumns(c *pageContext) error {
+	file, err := d.heldFile(c)
+	if err != nil {
+		return err
+	}
+
+	unmapped := proto.CloneOf(c.Caller.Shop.Shop)
+	unmapped.ColumnMap = nil
+	err = d.Batches.Survey(c.ctx, unmapped, &jisrv1.UploadBatchRequest{}, file)
+	if err == nil {
+		return fault.New(fault.Conflict, "The file needs no mapping now. Upload it again.")
+	}
+	sheet, unknown := errors.AsType[*catalogfile.UnknownLayout](err)
+	if !unknown {
+		return err
+	}
+
+	c.Data["Sheet"] = sheet
+	c.Data["Fields"] = catalogfile.MappableFields(c.Caller.Shop.GetCurrency())
+	return nil
+}
+
+// mapColumns previews a held file with the columns that its owner chose.
+func (d *dashboard) mapColumns(c *pageContext) error {
+	file, err := d.heldFile(c)
+	if err != nil {
+		return err
+	}
+
+	columns := chosenColumns(c.Form, c.Caller.Shop.GetCurrency())
+	options := maps.Clone(c.Query)
+	options.Set("column_map", string(api.Encode(columns)))
+	options.Set("file", c.r.PathValue("file"))
+
+	batchID, err := d.startDryRun(c, options, file)
+	if err != nil {
+		return err
+	}
+	c.redirect(previewAddress(c, batchID, options))
+	return nil
+}
+
+// chosenColumns returns the column for each field that the form gives one.
+func chosenColumns(form url.Values, currency string) map[string]string {
 	columns := map[string]string{}
-	for _, field := range catalogfile.MappableFields(v.Caller.Shop.GetCurrency()) {
-		if column := v.Form.Get(field); column != "" {
+	for _, field := range catalogfile.MappableFields(currency) {
+		if column := form.Get(field); column != "" {
 			columns[field] = column
 		}
 	}
+
 	// A sheet in one language gives both names.
-	if title := cmp.Or(columns["title_en"], columns["title_ar"]); title != "" {
-		columns["title_en"], columns["title_ar"] = cmp.Or(columns["title_en"], title), cmp.Or(columns["title_ar"], title)
+	english := columns["title_en"]
+	arabic := columns["title_ar"]
+	if english != "" || arabic != "" {
+		columns["title_en"] = cmp.Or(english, arabic)
+		columns["title_ar"] = cmp.Or(arabic, english)
 	}
-	options := maps.Clone(v.Query)
-	options.Set("column_map", string(api.Encode(columns)))
-	options.Set("file", v.r.PathValue("file"))
-	return d.rehearse(v, options, file)
+	return columns
 }
 
-func (d *dashboard) confirm(v *visit) error {
-	res, err := call(v, d.ConfirmBatch, nil)
-	if err == nil && v.Form.Has("remember") {
-		_, err = call(v, d.UpdateShop, url.Values{"column_map": v.Query["column_map"]})
+func (d *dashboard) confirmImport(c *pageContext) error {
+	confirmed, err := call(c, d.ConfirmBatch, nil)
+	if err != nil {
+		return err
 	}
-	if err == nil {
-		v.redirect(fmt.Sprint(v.Home(), "/imports/", res.GetBatch().GetBatchId()))
+	if c.Form.Has("remember") {
+		mapping := url.Values{"column_map": c.Query["column_map"]}
+		if _, err := call(c, d.UpdateShop, mapping); err != nil {
+			return err
+		}
 	}
-	return err
+	c.redirect(importAddress(c, confirmed.GetBatch().GetBatchId()))
+	return nil
 }

@@ -16,69 +16,56 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/money"
 )
 
-const languageCookie = "jisr_language"
+const languageCookieLife = 365 * 24 * time.Hour
 
-// arabic has every English text of the pages, and its translation.
-var arabic = sync.OnceValue(func() (texts map[string]string) {
+// arabicTexts has every English text of the pages, and its translation.
+var arabicTexts = sync.OnceValue(loadArabicTexts)
+
+// loadArabicTexts panics on an error, since the file is built in.
+func loadArabicTexts() map[string]string {
 	encoded, err := files.ReadFile("arabic.json")
-	if err := cmp.Or(err, json.Unmarshal(encoded, &texts)); err != nil {
+	if err != nil {
+		panic(err)
+	}
+	var texts map[string]string
+	if err := json.Unmarshal(encoded, &texts); err != nil {
 		panic(err)
 	}
 	return texts
-})
+}
 
-// language is the one asked for in the query, or last time, or by the browser.
-func (d *dashboard) language(w http.ResponseWriter, r *http.Request) string {
+// chooseLanguage returns the one asked for in the query, which it remembers; or else
+// the one asked for last time, or by the browser.
+func (d *dashboard) chooseLanguage(w http.ResponseWriter, r *http.Request) string {
 	asked := r.URL.Query().Get("lang")
-	if asked == "ar" || asked == "en" {
-		d.setCookie(w, r, languageCookie, asked, 365*24*time.Hour)
+	if isSupportedLanguage(asked) {
+		d.setCookie(w, r, languageCookie, asked, languageCookieLife)
 		return asked
 	}
-	preferred, _, _ := language.ParseAcceptLanguage(cmp.Or(cookie(r, languageCookie), r.Header.Get("Accept-Language")))
+
+	accepted := cmp.Or(cookieValue(r, languageCookie), r.Header.Get("Accept-Language"))
+	preferred, _, _ := language.ParseAcceptLanguage(accepted)
 	for _, tag := range preferred {
-		if base, _ := tag.Base(); base.String() == "ar" || base.String() == "en" {
+		base, _ := tag.Base()
+		if isSupportedLanguage(base.String()) {
 			return base.String()
 		}
 	}
 	return "en"
 }
 
+func isSupportedLanguage(code string) bool {
+	return code == "ar" || code == "en"
+}
+
+// translator is a language's code, with the template functions that depend on it.
 type translator string
 
 func (lang translator) text(english string) string {
 	if lang == "ar" {
-		return cmp.Or(arabic()[english], english)
+		return cmp.Or(arabicTexts()[english], english)
 	}
 	return english
-}
-
-// label turns a name such as "visa_pos" into words.
-func (lang translator) label(value any) string {
-	name := nameOf(value)
-	words := strings.ReplaceAll(name, "_", " ")
-	if name != "" {
-		words = cmp.Or(spellings[name], strings.ToUpper(words[:1])+words[1:])
-	}
-	return lang.text(words)
-}
-
-// spellings has the names that are not their own words.
-var spellings = map[string]string{
-	"cod": "Cash on delivery", "visa_pos": "Card on delivery", "cliq": "CliQ", "whatsapp": "WhatsApp", "woocommerce": "WooCommerce", "hubrise": "HubRise",
-	"canonical": "Standard", "native": "Jisr", "keysers": "Quote bot", "error": "Refused", "inbox": "In the inbox", "started": "Running",
-	"sku": "SKU", "external_id": "Your system's id", "json": "JSON", "csv": "CSV", "xml": "XML", "xlsx": "Excel",
-	"upsert": "Add and update products", "merge": "Update only the file's columns", "replace": "Replace the whole catalog",
-	"title_en": "Name in English", "title_ar": "Name in Arabic", "desc_en": "Description in English", "desc_ar": "Description in Arabic",
-	"stock_qty": "Stock", "is_active": "Active", "img_urls": "Images", "brand_en": "Brand in English", "brand_ar": "Brand in Arabic",
-	"price_fils": "Price in fils", "discount_price_fils": "Sale price in fils", "discount_price": "Sale price",
-	"category_paths": "Categories", "category_paths_ar": "Categories in Arabic",
-}
-
-func nameOf(value any) string {
-	if known, ok := value.(protoreflect.Enum); ok {
-		return enum.Name(known)
-	}
-	return fmt.Sprint(value)
 }
 
 // pick chooses between a shop's own two texts.
@@ -91,5 +78,78 @@ func (lang translator) pick(english, arabic string) string {
 
 // price has no text of a user's in it: a currency is a checked ISO code.
 func (lang translator) price(fils int64, currency string) string {
-	return money.Show(fils, currency) + "\u00a0" + lang.text(currency)
+	const noBreakSpace = "\u00a0"
+	return money.Show(fils, currency) + noBreakSpace + lang.text(currency)
+}
+
+// label turns a name such as "visa_pos" into words.
+func (lang translator) label(value any) string {
+	return lang.text(englishLabel(nameOf(value)))
+}
+
+// nameOf returns an enum value's name in the contract, and any other value as text.
+func nameOf(value any) string {
+	if known, ok := value.(protoreflect.Enum); ok {
+		return enum.Name(known)
+	}
+	return fmt.Sprint(value)
+}
+
+func englishLabel(name string) string {
+	if name == "" {
+		return ""
+	}
+	if label, ok := specialLabels[name]; ok {
+		return label
+	}
+	words := strings.ReplaceAll(name, "_", " ")
+	return strings.ToUpper(words[:1]) + words[1:]
+}
+
+// specialLabels has the names that are not their own words.
+var specialLabels = map[string]string{
+	// Ways to pay.
+	"cod":      "Cash on delivery",
+	"visa_pos": "Card on delivery",
+	"cliq":     "CliQ",
+
+	// Sources, layouts and dialects.
+	"whatsapp":    "WhatsApp",
+	"woocommerce": "WooCommerce",
+	"hubrise":     "HubRise",
+	"canonical":   "Standard",
+	"native":      "Jisr",
+	"keysers":     "Quote bot",
+
+	// Statuses.
+	"error":   "Refused",
+	"inbox":   "In the inbox",
+	"started": "Running",
+
+	// Formats of files, and modes of import.
+	"json":    "JSON",
+	"csv":     "CSV",
+	"xml":     "XML",
+	"xlsx":    "Excel",
+	"upsert":  "Add and update products",
+	"merge":   "Update only the file's columns",
+	"replace": "Replace the whole catalog",
+
+	// A product's fields.
+	"sku":                 "SKU",
+	"external_id":         "Your system's id",
+	"title_en":            "Name in English",
+	"title_ar":            "Name in Arabic",
+	"desc_en":             "Description in English",
+	"desc_ar":             "Description in Arabic",
+	"stock_qty":           "Stock",
+	"is_active":           "Active",
+	"img_urls":            "Images",
+	"brand_en":            "Brand in English",
+	"brand_ar":            "Brand in Arabic",
+	"price_fils":          "Price in fils",
+	"discount_price_fils": "Sale price in fils",
+	"discount_price":      "Sale price",
+	"category_paths":      "Categories",
+	"category_paths_ar":   "Categories in Arabic",
 }

@@ -15,59 +15,103 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/wire"
 )
 
-// views has each template that has been needed, by language and name.
-var views sync.Map
+// maxIndentedBytes is the size past which JSON is shown as it came.
+const maxIndentedBytes = 64 << 10
 
-func (v *visit) render() error {
-	key := v.Lang + " " + v.Page
-	view, ok := views.Load(key)
-	if !ok {
-		parsed, err := template.New("layout.html").Funcs(functions(translator(v.Lang))).ParseFS(files, "pages/layout.html", "pages/parts.html", "pages/"+v.Page+".html")
-		if err != nil {
-			return err
-		}
-		view, _ = views.LoadOrStore(key, parsed)
-	}
-	var body bytes.Buffer
-	if err := view.(*template.Template).Execute(&body, v); err != nil {
+// templates has each one that has been needed, by its templateKey.
+var templates sync.Map
+
+type templateKey struct {
+	lang string
+	page string
+}
+
+// render writes nothing unless the whole page can be made.
+func (c *pageContext) render() error {
+	parsed, err := loadTemplate(c.Lang, c.Page)
+	if err != nil {
 		return err
 	}
-	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	v.w.WriteHeader(v.status)
-	_, _ = body.WriteTo(v.w)
+	var body bytes.Buffer
+	if err := parsed.Execute(&body, c); err != nil {
+		return err
+	}
+
+	c.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	c.w.WriteHeader(c.status)
+	_, _ = body.WriteTo(c.w)
 	return nil
 }
 
-func functions(lang translator) template.FuncMap {
+func loadTemplate(lang, page string) (*template.Template, error) {
+	key := templateKey{lang: lang, page: page}
+	if cached, ok := templates.Load(key); ok {
+		return cached.(*template.Template), nil
+	}
+
+	layout := template.New("layout.html").Funcs(templateFunctions(translator(lang)))
+	parsed, err := layout.ParseFS(files, "pages/layout.html", "pages/parts.html", "pages/"+page+".html")
+	if err != nil {
+		return nil, err
+	}
+	cached, _ := templates.LoadOrStore(key, parsed)
+	return cached.(*template.Template), nil
+}
+
+func templateFunctions(lang translator) template.FuncMap {
 	return template.FuncMap{
-		"t": lang.text, "label": lang.label, "pick": lang.pick, "price": lang.price, "amount": money.Show, "name": nameOf,
-		"values": values, "chart": newChart, "indent": indent, "join": strings.Join,
-		"list": func(items ...any) []any { return items },
-		"add":  func(a, b int32) int32 { return a + b },
-		"cut": func(prefix, text string) string {
-			if rest, ok := strings.CutPrefix(text, prefix); ok {
-				return rest
-			}
-			return ""
-		},
-		"field": func(name, currency string) string { return strings.TrimSuffix(name, "_"+strings.ToLower(currency)) },
+		"t":      lang.text,
+		"label":  lang.label,
+		"pick":   lang.pick,
+		"price":  lang.price,
+		"amount": money.Show,
+		"name":   nameOf,
+		"values": enumValues,
+		"chart":  newChart,
+		"indent": indentJSON,
+		"join":   strings.Join,
+		"list":   func(items ...any) []any { return items },
+		"add":    func(a, b int32) int32 { return a + b },
+		"cut":    afterPrefix,
+		"field":  withoutCurrency,
 	}
 }
 
-// values returns the names of an enum's values.
-func values(name string) ([]string, error) {
-	found, err := protoregistry.GlobalTypes.FindEnumByName(protoreflect.FullName("jisr.v1." + name))
+// enumValues returns the names of an enum's values.
+func enumValues(enumName string) ([]string, error) {
+	found, err := protoregistry.GlobalTypes.FindEnumByName(protoreflect.FullName("jisr.v1." + enumName))
 	if err != nil {
 		return nil, err
 	}
 	return enum.Names(found.Descriptor()), nil
 }
 
-// indent lays out JSON, and leaves other text as it is.
-func indent(text string) string {
-	var out bytes.Buffer
-	if len(text) > 64<<10 || wire.CheckSyntax([]byte(text)) != nil || json.Indent(&out, []byte(text), "", "  ") != nil {
+// indentJSON lays out JSON, and leaves other text as it is.
+func indentJSON(text string) string {
+	if len(text) > maxIndentedBytes {
 		return text
 	}
-	return out.String()
+	data := []byte(text)
+	if err := wire.CheckSyntax(data); err != nil {
+		return text
+	}
+	var indented bytes.Buffer
+	if err := json.Indent(&indented, data, "", "  "); err != nil {
+		return text
+	}
+	return indented.String()
+}
+
+// afterPrefix returns the rest of a text, or "" if it has no such prefix.
+func afterPrefix(prefix, text string) string {
+	rest, ok := strings.CutPrefix(text, prefix)
+	if !ok {
+		return ""
+	}
+	return rest
+}
+
+// withoutCurrency turns a field such as "price_jod" into "price".
+func withoutCurrency(field, currency string) string {
+	return strings.TrimSuffix(field, "_"+strings.ToLower(currency))
 }

@@ -1,6 +1,7 @@
 package dashboard
 
 import (
+	"net/http"
 	"net/netip"
 	"strings"
 	"time"
@@ -9,59 +10,68 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
 )
 
-const sessionCookie = "jisr_session"
-
-// admit finds who is signed in, and enters the shop that the path names. Only
+// authenticate finds who is signed in, and enters the shop that the path names. Only
 // owners and the operator have sessions.
-func (d *dashboard) admit(v *visit) (err error) {
-	if v.r.URL.Path == "/sign-in" {
+func (d *dashboard) authenticate(c *pageContext) error {
+	if c.r.URL.Path == signInPath {
 		return nil
 	}
-	if v.Caller, err = d.Shops.BySession(v.ctx, cookie(v.r, sessionCookie)); err != nil {
+	signedIn, err := d.Shops.BySession(c.ctx, cookieValue(c.r, sessionCookie))
+	if err != nil {
 		return err
 	}
-	if named := v.r.PathValue("shop"); named != "" {
-		inside, err := d.Shops.Enter(v.ctx, v.Caller, named)
+	// Even if the shop is refused, the page that says so has this caller's links.
+	c.Caller = signedIn
+
+	if named := c.r.PathValue("shop"); named != "" {
+		inShop, err := d.Shops.Enter(c.ctx, signedIn, named)
 		if err != nil {
 			return err
 		}
-		v.Caller = inside
+		c.Caller = inShop
 	}
-	v.ctx = api.WithCaller(v.ctx, v.Caller)
+	c.ctx = api.WithCaller(c.ctx, c.Caller)
 	return nil
 }
 
-func (d *dashboard) signIn(v *visit) error {
-	// One subscriber's line has a whole /64.
-	remote, _ := netip.ParseAddrPort(v.r.RemoteAddr)
-	network, _ := remote.Addr().Unmap().Prefix(min(64, remote.Addr().Unmap().BitLen()))
-	if err := d.signIns.Take(v.ctx, "sign-in "+network.String()); err != nil {
+func (d *dashboard) signIn(c *pageContext) error {
+	if err := d.signIns.Take(c.ctx, "sign-in "+clientNetwork(c.r).String()); err != nil {
 		return err
 	}
-	token, err := d.Shops.SignIn(v.ctx, strings.TrimSpace(v.Form.Get("key")))
-	if err == nil {
-		d.setCookie(v.w, v.r, sessionCookie, token, shop.SessionTime)
-		v.redirect("/")
+	token, err := d.Shops.SignIn(c.ctx, strings.TrimSpace(c.Form.Get("key")))
+	if err != nil {
+		return err
 	}
-	return err
+
+	d.setCookie(c.w, c.r, sessionCookie, token, shop.SessionTime)
+	c.redirect("/")
+	return nil
 }
 
-func (d *dashboard) signOut(v *visit) error {
-	err := d.Shops.SignOut(v.ctx, cookie(v.r, sessionCookie))
-	if err == nil {
-		d.setCookie(v.w, v.r, sessionCookie, "", -time.Second)
-		v.redirect("/")
+// clientNetwork is the client's IPv4 address, or its IPv6 /64: one household has a whole one.
+func clientNetwork(r *http.Request) netip.Prefix {
+	remote, _ := netip.ParseAddrPort(r.RemoteAddr)
+	address := remote.Addr().Unmap()
+	network, _ := address.Prefix(min(64, address.BitLen()))
+	return network
+}
+
+func (d *dashboard) signOut(c *pageContext) error {
+	if err := d.Shops.SignOut(c.ctx, cookieValue(c.r, sessionCookie)); err != nil {
+		return err
 	}
-	return err
+	d.setCookie(c.w, c.r, sessionCookie, "", -time.Second)
+	c.redirect("/")
+	return nil
 }
 
 // operatorOnly keeps an owner to their own shop.
 func operatorOnly(next step) step {
-	return func(v *visit) error {
-		if v.IsOperator() {
-			return next(v)
+	return func(c *pageContext) error {
+		if !c.IsOperator() {
+			c.redirect(c.Home())
+			return nil
 		}
-		v.redirect(v.Home())
-		return nil
+		return next(c)
 	}
 }
