@@ -3,7 +3,7 @@ package outbox
 import (
 	"errors"
 	"fmt"
-	"net/http"
+	"math/rand/v2"
 	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -21,7 +21,7 @@ type Dialect struct {
 	// Sample writes a message that is harmless to receive.
 	Sample func(to *Subscription, now time.Time) Message
 	// Sign returns the headers and body of one attempt. secrets has the newest first.
-	Sign func(message Message, url string, secrets []string, now time.Time) (http.Header, []byte)
+	Sign func(message Message, url string, secrets []string, now time.Time) (Header, []byte)
 	// Judge returns an error unless the reply is an acknowledgement.
 	Judge func(status int, body []byte) error
 	Schedule
@@ -39,7 +39,18 @@ type Schedule struct {
 	Retries []time.Duration
 	// Flexible lets a wait vary by a fifth, and grow where Retry-After asks.
 	Flexible bool
+	// InTheEnd is what follows the last failure.
 	InTheEnd Ending
+}
+
+// backoff returns the wait before a retry, counted from 0. retryAfter is what the receiver asked for.
+func (s Schedule) backoff(retry int, retryAfter time.Duration) time.Duration {
+	wait := s.Retries[retry]
+	if !s.Flexible {
+		return wait
+	}
+	jitter := 0.8 + 0.4*rand.Float64()
+	return max(time.Duration(float64(wait)*jitter), retryAfter)
 }
 
 // Ending is what follows a delivery's last failure. It is always kept, to be redriven.
@@ -67,11 +78,12 @@ type Message struct {
 
 // Accept2xx is the usual Judge.
 func Accept2xx(status int, _ []byte) error {
-	switch status / 100 {
-	case 2:
+	switch {
+	case status >= 200 && status < 300:
 		return nil
-	case 3:
+	case status >= 300 && status < 400:
 		return fmt.Errorf("the receiver answered %d, and redirects are not followed", status)
+	default:
+		return fmt.Errorf("the receiver answered %d", status)
 	}
-	return fmt.Errorf("the receiver answered %d", status)
 }

@@ -12,83 +12,112 @@ import (
 const shutdownGrace = 3 * time.Second
 
 // Run sends deliveries until ctx ends. Each subscription with work due has a
-// lane of its own, so a slow endpoint holds up no other.
+// worker of its own, so a slow endpoint holds up no other.
 func (o *Outbox) Run(ctx context.Context) {
 	defer o.Client.CloseIdleConnections()
+
 	watcher := o.DB.Watch(signalDue)
 	defer watcher.Stop()
-	o.endpoints.onFreed(watcher.Wake)
-	sendCtx, abort := context.WithCancel(context.WithoutCancel(ctx))
-	defer abort()
+	o.limiter.setOnFree(watcher.Wake)
+
+	// Attempts outlive ctx, by shutdownGrace at most.
+	sendCtx, abortSends := context.WithCancel(context.WithoutCancel(ctx))
+	defer abortSends()
 
 	if err := o.releaseLeases(ctx); err != nil {
 		o.Log.Error("release delivery leases", "error", err)
 	}
-	var running sync.WaitGroup
-	var lanes sync.Map // subscription id → *lane
+
+	d := &dispatcher{outbox: o, watcher: watcher}
 	for {
-		queues, err := store.Query(ctx, o.DB, listQueues)
-		if err != nil && ctx.Err() == nil {
-			o.Log.Error("look for deliveries", "error", err)
-		}
-		var next time.Time
-		now := o.DB.Clock.Now()
-		for _, q := range queues {
-			if q.due.After(now) {
-				if next.IsZero() || q.due.Before(next) {
-					next = q.due
-				}
-			} else if l, ok := lanes.Load(q.subscriptionID); ok {
-				l.(*lane).poke()
-			} else {
-				l := newLane(o, q)
-				lanes.Store(q.subscriptionID, l)
-				running.Go(func() {
-					l.run(ctx, sendCtx)
-					lanes.Delete(q.subscriptionID)
-					watcher.Wake()
-				})
-			}
-		}
-		if !watcher.Wait(ctx, next) {
+		nextDue := d.dispatch(ctx, sendCtx)
+		if !watcher.Wait(ctx, nextDue) {
 			break
 		}
 	}
-	defer time.AfterFunc(shutdownGrace, abort).Stop()
-	running.Wait()
+
+	grace := time.AfterFunc(shutdownGrace, abortSends)
+	defer grace.Stop()
+	d.running.Wait()
 }
 
-// releaseLeases spares what a crashed process was sending the wait for its lease.
-// Among replicas, a lease may be a live one's.
-func (o *Outbox) releaseLeases(ctx context.Context) error {
-	if o.DB.Shared() {
-		return nil
+// dispatcher keeps at most one worker for each subscription.
+type dispatcher struct {
+	outbox  *Outbox
+	watcher *store.Watcher
+	workers sync.Map // subscription id → *worker
+	running sync.WaitGroup
+}
+
+// dispatch sets a worker to each backlog that is due. It returns when the first of the
+// others comes due, or the zero time if there are none.
+func (d *dispatcher) dispatch(ctx, sendCtx context.Context) time.Time {
+	backlogs, err := store.Query(ctx, d.outbox.DB, listBacklogs)
+	if err != nil {
+		if ctx.Err() == nil {
+			d.outbox.Log.Error("look for deliveries", "error", err)
+		}
+		return time.Time{}
 	}
-	return o.DB.Write(ctx, store.NoShop, func(tx *store.Tx) error {
-		return tx.Exec("UPDATE deliveries SET sending = FALSE, due_at = ? WHERE status = 'pending' AND sending", tx.Now)
+
+	var nextDue time.Time
+	now := d.outbox.DB.Clock.Now()
+	for _, b := range backlogs {
+		if !b.dueAt.After(now) {
+			d.startOrNotify(ctx, sendCtx, b)
+			continue
+		}
+		if nextDue.IsZero() || b.dueAt.Before(nextDue) {
+			nextDue = b.dueAt
+		}
+	}
+	return nextDue
+}
+
+func (d *dispatcher) startOrNotify(ctx, sendCtx context.Context, b backlog) {
+	if existing, ok := d.workers.Load(b.subscriptionID); ok {
+		existing.(*worker).notify()
+		return
+	}
+
+	w := newWorker(d.outbox, b)
+	d.workers.Store(b.subscriptionID, w)
+	d.running.Go(func() {
+		w.run(ctx, sendCtx)
+		d.workers.Delete(b.subscriptionID)
+		// A notification that came as the worker was ending would otherwise be lost.
+		d.watcher.Wake()
 	})
 }
 
-// queue is a subscription that has pending deliveries, and when the first is due.
-type queue struct {
-	subscriptionID, shopID int64
-	due                    time.Time
+// backlog is a subscription that has pending deliveries, and when the first is due.
+type backlog struct {
+	subscriptionID int64
+	shopID         int64
+	dueAt          time.Time
 }
 
-// listQueues hops through the index from one subscription to the next, so its
-// cost grows with neither the backlog nor the number of idle subscriptions.
-func listQueues(tx *store.Tx) ([]queue, error) {
-	scan := func(row store.Row) (q queue, err error) {
-		err = row.Scan(&q.subscriptionID, &q.shopID, store.Time(&q.due))
-		return q, err
-	}
-	return store.All(tx, scan, `
+func scanBacklog(row store.Row) (backlog, error) {
+	var b backlog
+	err := row.Scan(&b.subscriptionID, &b.shopID, store.Time(&b.dueAt))
+	return b, err
+}
+
+// listBacklogs hops through the index from one subscription to the next, so its cost
+// grows with neither the size of a backlog nor the number of idle subscriptions.
+func listBacklogs(tx *store.Tx) ([]backlog, error) {
+	return store.All(tx, scanBacklog, `
 		WITH RECURSIVE busy (id) AS (
 			SELECT min(subscription_id) FROM deliveries WHERE status = 'pending'
 			UNION ALL
 			SELECT (SELECT min(subscription_id) FROM deliveries WHERE status = 'pending' AND subscription_id > busy.id)
-			FROM busy WHERE busy.id IS NOT NULL
+			FROM busy
+			WHERE busy.id IS NOT NULL
 		)
-		SELECT s.id, s.shop_id, (SELECT min(due_at) FROM deliveries WHERE status = 'pending' AND subscription_id = s.id)
-		FROM busy JOIN subscriptions s ON s.id = busy.id WHERE s.suspended IS NULL AND NOT s.deleted`)
+		SELECT
+			s.id,
+			s.shop_id,
+			(SELECT min(due_at) FROM deliveries WHERE status = 'pending' AND subscription_id = s.id)
+		FROM busy JOIN subscriptions s ON s.id = busy.id
+		WHERE s.suspended IS NULL AND NOT s.deleted`)
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 )
 
@@ -14,31 +15,45 @@ type Subscription struct {
 	ShopID int64
 	// Settings are the dialect's own, in a form of its choosing.
 	Settings string
-	// The rest is read from its connection and shop, and never saved.
-	Role                        jisrv1.Role
-	ShopKey, ShopName, Currency string
+	deleted  bool
 
-	secret, oldSecret string
-	oldSecretUntil    time.Time
-	deleted           bool
+	// These are read from its connection, and never saved.
+	Role           jisrv1.Role
+	secret         string
+	oldSecret      string
+	oldSecretUntil time.Time
+
+	// These are read from its shop, and never saved.
+	ShopKey  string
+	ShopName string
+	Currency string
 }
 
 // Subscriptions reads subscriptions. Its table is s.
 var Subscriptions = store.Listing[*Subscription]{
 	Select: `
-		SELECT s.id, s.shop_id, s.connection_id, s.dialect, s.url, s.topics, s.settings, s.suspended, s.deleted, s.created_at,
-			c.role, c.secret, c.old_secret, c.old_secret_until, shops.public_key, shops.name, shops.currency
-		FROM subscriptions s JOIN connections c ON c.id = s.connection_id JOIN shops ON shops.id = s.shop_id`,
+		SELECT s.id, s.shop_id, s.connection_id, s.dialect, s.url, s.topics, s.settings,
+			s.suspended, s.deleted, s.created_at,
+			c.role, c.secret, c.old_secret, c.old_secret_until,
+			shops.public_key, shops.name, shops.currency
+		FROM subscriptions s
+		JOIN connections c ON c.id = s.connection_id
+		JOIN shops ON shops.id = s.shop_id`,
 	Key:   "s.id",
 	KeyOf: (*Subscription).GetId,
-	Scan: func(row store.Row) (*Subscription, error) {
-		s := &Subscription{Subscription: &jisrv1.Subscription{}}
-		err := row.Scan(&s.Id, &s.ShopID, &s.ConnectionId, store.Enum(&s.Dialect), &s.Url, store.JSON(&s.Topics), &s.Settings,
-			store.ZeroIfNull(&s.SuspendedReason), &s.deleted, store.Timestamp(&s.CreatedAt),
-			store.Enum(&s.Role), store.ZeroIfNull(&s.secret), store.ZeroIfNull(&s.oldSecret), store.Time(&s.oldSecretUntil), &s.ShopKey, &s.ShopName, &s.Currency)
-		s.Suspended = s.GetSuspendedReason() != ""
-		return s, err
-	},
+	Scan:  scanSubscription,
+}
+
+func scanSubscription(row store.Row) (*Subscription, error) {
+	s := &Subscription{Subscription: &jisrv1.Subscription{}}
+	err := row.Scan(
+		&s.Id, &s.ShopID, &s.ConnectionId, store.Enum(&s.Dialect), &s.Url, store.JSON(&s.Topics), &s.Settings,
+		store.ZeroIfNull(&s.SuspendedReason), &s.deleted, store.Timestamp(&s.CreatedAt),
+		store.Enum(&s.Role), store.ZeroIfNull(&s.secret), store.ZeroIfNull(&s.oldSecret), store.Time(&s.oldSecretUntil),
+		&s.ShopKey, &s.ShopName, &s.Currency,
+	)
+	s.Suspended = s.GetSuspendedReason() != ""
+	return s, err
 }
 
 // OfShop selects a shop's subscriptions that have not ended.
@@ -48,45 +63,68 @@ func OfShop(shopID int64) *store.Filter {
 
 // Find returns the subscriptions that pass a filter, oldest first.
 func Find(tx *store.Tx, filter *store.Filter) ([]*Subscription, error) {
-	return store.All(tx, Subscriptions.Scan, Subscriptions.Select+filter.SQL()+" ORDER BY s.id", filter.Args...)
+	return store.All(tx, scanSubscription, Subscriptions.Select+filter.SQL()+" ORDER BY s.id", filter.Args...)
 }
 
+// loadSubscription returns nil if DropEnded has deleted it.
 func loadSubscription(tx *store.Tx, id int64) (*Subscription, error) {
-	s, _, err := store.One(tx, Subscriptions.Scan, Subscriptions.Select+" WHERE s.id = ?", id)
+	s, _, err := store.One(tx, scanSubscription, Subscriptions.Select+" WHERE s.id = ?", id)
 	return s, err
 }
 
 // Connector returns the subscription that is a shop's outbound_url. Every shop
 // has it, so that an order is kept for the connector even before it has a key.
 func Connector(tx *store.Tx, shopID int64) (*Subscription, error) {
-	s, _, err := store.One(tx, Subscriptions.Scan, Subscriptions.Select+" WHERE s.shop_id = ? AND s.dialect = ?", shopID, canonical)
+	s, _, err := store.One(tx, scanSubscription,
+		Subscriptions.Select+" WHERE s.shop_id = ? AND s.dialect = ?", shopID, canonical)
 	return s, err
 }
 
 // Add stores a new subscription, whose URL has passed the guard, and reads it back.
 func Add(tx *store.Tx, s *Subscription) (*Subscription, error) {
-	topics, _ := json.Marshal(s.GetTopics()) // Strings always encode.
-	id, err := tx.Insert("INSERT INTO subscriptions (shop_id, connection_id, dialect, url, topics, settings, created_at) VALUES (?, ?, ?, ?, ?, ?, ?)",
-		s.ShopID, s.GetConnectionId(), s.GetDialect(), store.NullIfZero(s.GetUrl()), string(topics), s.Settings, tx.Now)
+	id, err := tx.Insert(`
+		INSERT INTO subscriptions (
+			shop_id, connection_id, dialect, url,
+			topics, settings, created_at
+		) VALUES (?, ?, ?, ?, ?, ?, ?)`,
+		s.ShopID, s.GetConnectionId(), s.GetDialect(), store.NullIfZero(s.GetUrl()),
+		encodeTopics(s.GetTopics()), s.Settings, tx.Now)
 	if err != nil {
 		return nil, err
 	}
 	return loadSubscription(tx, id)
 }
 
-func (s *Subscription) passive() bool { return s.Url == nil && s.GetDialect() != canonical }
+func encodeTopics(names []string) string {
+	encoded, _ := json.Marshal(names) // Strings always encode.
+	return string(encoded)
+}
 
-// problem says why nothing can be sent, or "" if it can.
-func (s *Subscription) problem() string {
+// usesInbox reports whether the subscriber fetches its messages. The connector never does.
+func (s *Subscription) usesInbox() bool {
+	return s.Url == nil && s.GetDialect() != canonical
+}
+
+// unsendableReason says why nothing can be sent, or is "" if it can.
+func (s *Subscription) unsendableReason() string {
 	switch {
 	case s.secret == "":
 		return "the integration is not enabled"
-	case s.Url == nil && !s.passive():
+	case s.Url == nil && !s.usesInbox():
 		return "no outbound_url is set"
+	default:
+		return ""
 	}
-	return ""
 }
 
+func (s *Subscription) checkSendable() error {
+	if reason := s.unsendableReason(); reason != "" {
+		return fault.New(fault.Conflict, "There is nowhere to send it: %s.", reason)
+	}
+	return nil
+}
+
+// secrets returns those to sign with, the newest first.
 func (s *Subscription) secrets(now time.Time) []string {
 	if now.Before(s.oldSecretUntil) {
 		return []string{s.secret, s.oldSecret}
@@ -94,50 +132,66 @@ func (s *Subscription) secrets(now time.Time) []string {
 	return []string{s.secret}
 }
 
-// SetTopics stores the topics and the settings as they now are.
+// SetTopics stores the topics, and the settings as they now are.
 func (s *Subscription) SetTopics(tx *store.Tx, names []string) error {
 	s.Topics = names
-	topics, _ := json.Marshal(names) // Strings always encode.
-	return tx.Exec("UPDATE subscriptions SET topics = ?, settings = ? WHERE id = ?", string(topics), s.Settings, s.GetId())
+	return tx.Exec("UPDATE subscriptions SET topics = ?, settings = ? WHERE id = ?",
+		encodeTopics(names), s.Settings, s.GetId())
 }
 
-// SetURL stores a URL that has passed the guard, or removes it. What is queued
+// SetURL stores a URL that has passed the guard, or removes it for "". What is queued
 // goes to the new place at once, with none of the backoff that the old one earned.
 func (s *Subscription) SetURL(tx *store.Tx, url string) error {
 	if url == s.GetUrl() {
 		return nil
 	}
-	if s.Url = nil; url != "" {
+
+	s.Url = nil
+	if url != "" {
 		s.Url = &url
 	}
 	if err := tx.Exec("UPDATE subscriptions SET url = ? WHERE id = ?", s.Url, s.GetId()); err != nil {
 		return err
 	}
-	if s.passive() {
+
+	if s.usesInbox() {
 		return tx.Exec(`
 			UPDATE deliveries SET status = 'inbox', in_line = FALSE, due_at = NULL, sending = FALSE
-			WHERE subscription_id = ? AND in_line`, s.GetId())
+			WHERE subscription_id = ? AND in_line`,
+			s.GetId())
 	}
+
 	if err := s.requeue(tx, store.Where("status = 'inbox'")); err != nil {
 		return err
 	}
-	return tx.Exec("UPDATE deliveries SET due_at = ?, failures = 0 WHERE subscription_id = ? AND status = 'pending' AND NOT sending", tx.Now, s.GetId())
+	return tx.Exec(`
+		UPDATE deliveries SET due_at = ?, failures = 0
+		WHERE subscription_id = ? AND status = 'pending' AND NOT sending`,
+		tx.Now, s.GetId())
 }
 
 // Suspend stops sending. Deliveries are still queued.
 func (s *Subscription) Suspend(tx *store.Tx, reason string) error {
-	s.Suspended, s.SuspendedReason = true, reason
-	return tx.Exec("UPDATE subscriptions SET suspended = ? WHERE id = ?", reason, s.GetId())
+	s.Suspended = true
+	s.SuspendedReason = reason
+	return storeSuspension(tx, s.GetId(), reason)
 }
 
-// Resume starts sending again at once, with all that was queued or holds up a line.
+// storeSuspension suspends without writing to a Subscription, which attempts in flight may be reading.
+func storeSuspension(tx *store.Tx, subscriptionID int64, reason string) error {
+	return tx.Exec("UPDATE subscriptions SET suspended = ? WHERE id = ?", reason, subscriptionID)
+}
+
+// Resume starts sending again at once, with all that was queued or holds up a subject queue.
 func (s *Subscription) Resume(tx *store.Tx) error {
-	s.Suspended, s.SuspendedReason = false, ""
+	s.Suspended = false
+	s.SuspendedReason = ""
 	if err := tx.Exec("UPDATE subscriptions SET suspended = NULL WHERE id = ?", s.GetId()); err != nil {
 		return err
 	}
+
 	// What was only queued is due already, and may be very much.
-	return s.requeue(tx, store.Where("in_line AND (status = 'failed' OR status = 'pending' AND failures > 0)"))
+	return s.requeue(tx, store.Where("in_line AND (status = 'failed' OR (status = 'pending' AND failures > 0))"))
 }
 
 // End ends the subscription. DropEnded clears its deliveries away later, since
@@ -148,16 +202,19 @@ func (s *Subscription) End(tx *store.Tx) error {
 
 // EndAll ends the subscriptions that a connection has made.
 func EndAll(tx *store.Tx, connectionID int64) error {
-	return tx.Exec("UPDATE subscriptions SET deleted = TRUE WHERE connection_id = ? AND dialect <> ?", connectionID, canonical)
+	return tx.Exec("UPDATE subscriptions SET deleted = TRUE WHERE connection_id = ? AND dialect <> ?",
+		connectionID, canonical)
 }
 
-// FailIfStuck makes pending deliveries fail at once if they can no longer be
+// FailIfUnsendable makes pending deliveries fail at once if they can no longer be
 // sent, and not at their next retry.
-func (s *Subscription) FailIfStuck(tx *store.Tx) error {
-	if s.problem() == "" {
+func (s *Subscription) FailIfUnsendable(tx *store.Tx) error {
+	reason := s.unsendableReason()
+	if reason == "" {
 		return nil
 	}
 	return tx.Exec(`
 		UPDATE deliveries SET status = 'failed', due_at = NULL, sending = FALSE, last_error = ?
-		WHERE subscription_id = ? AND status = 'pending'`, s.problem(), s.GetId())
+		WHERE subscription_id = ? AND status = 'pending'`,
+		reason, s.GetId())
 }

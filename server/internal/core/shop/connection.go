@@ -11,81 +11,113 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/outbox"
 )
 
-const (
-	connectionKeyPrefix = "ck_live_"
-	// liveConnections leaves out the connector, which is managed as the integration.
-	liveConnections = "shop_id = ? AND role <> 'connector' AND key_hash IS NOT NULL"
-)
+// liveConnections selects a shop's connections that have a key. It leaves out the
+// connector, which is managed as the integration.
+const liveConnections = "shop_id = ? AND role <> 'connector' AND key_hash IS NOT NULL"
 
 var connections = store.Listing[*jisrv1.Connection]{
 	Select: "SELECT id, name, role, key_hint, created_at FROM connections",
 	Key:    "id",
 	KeyOf:  (*jisrv1.Connection).GetId,
-	Scan: func(row store.Row) (*jisrv1.Connection, error) {
-		c := &jisrv1.Connection{}
-		return c, row.Scan(&c.Id, &c.Name, store.Enum(&c.Role), store.ZeroIfNull(&c.ApiKeyHint), store.Timestamp(&c.CreatedAt))
-	},
+	Scan:   scanConnection,
+}
+
+func scanConnection(row store.Row) (*jisrv1.Connection, error) {
+	c := &jisrv1.Connection{}
+	err := row.Scan(&c.Id, &c.Name, store.Enum(&c.Role), store.ZeroIfNull(&c.ApiKeyHint), store.Timestamp(&c.CreatedAt))
+	return c, err
 }
 
 // AddConnection makes a connection that has no key yet, and returns its id.
 func AddConnection(tx *store.Tx, shopID int64, name string, role jisrv1.Role) (int64, error) {
-	return tx.Insert("INSERT INTO connections (shop_id, name, role, created_at) VALUES (?, ?, ?, ?)", shopID, name, role, tx.Now)
+	return tx.Insert("INSERT INTO connections (shop_id, name, role, created_at) VALUES (?, ?, ?, ?)",
+		shopID, name, role, tx.Now)
 }
 
+// loadConnection returns one of liveConnections, or a NotFound fault.
 func loadConnection(tx *store.Tx, shopID, id int64) (*jisrv1.Connection, error) {
-	c, found, err := store.One(tx, connections.Scan, connections.Select+" WHERE "+liveConnections+" AND id = ?", shopID, id)
+	query := connections.Select + " WHERE " + liveConnections + " AND id = ?"
+	connection, found, err := store.One(tx, scanConnection, query, shopID, id)
 	if !found {
 		return nil, store.Missing(err, "There is no connection %d.", id)
 	}
-	return c, nil
+	return connection, nil
 }
 
 // rotateConnection returns the connection with its new credentials.
 func rotateConnection(tx *store.Tx, shopID, id int64, rotate rotation) (*jisrv1.Connection, error) {
-	key, secret, err := rotate.apply(tx, id, connectionKeyPrefix)
+	made, err := rotate.apply(tx, id, connectionKeyPrefix)
 	if err != nil {
 		return nil, err
 	}
-	c, err := loadConnection(tx, shopID, id)
+
+	connection, err := loadConnection(tx, shopID, id)
 	if err != nil {
 		return nil, err
 	}
-	c.ApiKey, c.SigningSecret = key, secret
-	return c, nil
+	connection.ApiKey = made.key
+	connection.SigningSecret = made.secret
+	return connection, nil
 }
 
 // Connect gives a storefront, subscriber or owner a key and a secret.
-func (s *Service) Connect(ctx context.Context, caller *Caller, req *jisrv1.CreateConnectionRequest) (*jisrv1.CreateConnectionResponse, error) {
-	switch req.GetRole() {
-	case jisrv1.Role_ROLE_STOREFRONT, jisrv1.Role_ROLE_SUBSCRIBER, jisrv1.Role_ROLE_OWNER:
-	default:
-		return nil, fault.Field("role", "must be storefront, subscriber or owner. The shop's one connector gets its key from the integration.")
+func (s *Service) Connect(
+	ctx context.Context,
+	caller *Caller,
+	req *jisrv1.CreateConnectionRequest,
+) (*jisrv1.CreateConnectionResponse, error) {
+	if !isConnectionRole(req.GetRole()) {
+		return nil, fault.Field("role",
+			"must be storefront, subscriber or owner. The shop's one connector gets its key from the integration.")
 	}
 	if valid.Blank(req.GetName()) {
 		return nil, valid.Required("name")
 	}
-	res := &jisrv1.CreateConnectionResponse{}
-	return res, s.write(ctx, caller.Shop.ID, func(tx *store.Tx) error {
+
+	return update(ctx, s, caller.Shop.ID, func(tx *store.Tx) (*jisrv1.CreateConnectionResponse, error) {
 		id, err := AddConnection(tx, caller.Shop.ID, strings.TrimSpace(req.GetName()), req.GetRole())
 		if err != nil {
-			return err
+			return nil, err
 		}
-		res.Connection, err = rotateConnection(tx, caller.Shop.ID, id, rotation{key: true, secret: true})
-		return err
+		connection, err := rotateConnection(tx, caller.Shop.ID, id, rotation{key: true, secret: true})
+		if err != nil {
+			return nil, err
+		}
+		return &jisrv1.CreateConnectionResponse{Connection: connection}, nil
 	})
 }
 
+// isConnectionRole reports whether Connect may give out the role.
+func isConnectionRole(role jisrv1.Role) bool {
+	switch role {
+	case jisrv1.Role_ROLE_STOREFRONT, jisrv1.Role_ROLE_SUBSCRIBER, jisrv1.Role_ROLE_OWNER:
+		return true
+	default:
+		return false
+	}
+}
+
 // Connections returns a page of the shop's connections.
-func (s *Service) Connections(ctx context.Context, caller *Caller, req *jisrv1.ListConnectionsRequest) (*jisrv1.ListConnectionsResponse, error) {
-	res := &jisrv1.ListConnectionsResponse{}
-	return res, s.DB.Read(ctx, func(tx *store.Tx) (err error) {
-		res.Connections, res.NextPageToken, err = connections.Page(tx, store.Where(liveConnections, caller.Shop.ID), req)
-		return err
+func (s *Service) Connections(
+	ctx context.Context,
+	caller *Caller,
+	req *jisrv1.ListConnectionsRequest,
+) (*jisrv1.ListConnectionsResponse, error) {
+	return store.Query(ctx, s.DB, func(tx *store.Tx) (*jisrv1.ListConnectionsResponse, error) {
+		page, next, err := connections.Page(tx, store.Where(liveConnections, caller.Shop.ID), req)
+		if err != nil {
+			return nil, err
+		}
+		return &jisrv1.ListConnectionsResponse{Connections: page, NextPageToken: next}, nil
 	})
 }
 
 // Rotate replaces a connection's key, its secret, or both.
-func (s *Service) Rotate(ctx context.Context, caller *Caller, req *jisrv1.RotateConnectionRequest) (*jisrv1.RotateConnectionResponse, error) {
+func (s *Service) Rotate(
+	ctx context.Context,
+	caller *Caller,
+	req *jisrv1.RotateConnectionRequest,
+) (*jisrv1.RotateConnectionResponse, error) {
 	rotate, err := rotationOf(req)
 	if err != nil {
 		return nil, err
@@ -93,25 +125,35 @@ func (s *Service) Rotate(ctx context.Context, caller *Caller, req *jisrv1.Rotate
 	if !rotate.key && !rotate.secret {
 		return nil, fault.Field("rotate_key", "or 'rotate_secret' must be true.")
 	}
-	res := &jisrv1.RotateConnectionResponse{}
-	return res, s.write(ctx, caller.Shop.ID, func(tx *store.Tx) (err error) {
+
+	return update(ctx, s, caller.Shop.ID, func(tx *store.Tx) (*jisrv1.RotateConnectionResponse, error) {
 		if _, err := loadConnection(tx, caller.Shop.ID, req.GetId()); err != nil {
-			return err
+			return nil, err
 		}
-		res.Connection, err = rotateConnection(tx, caller.Shop.ID, req.GetId(), rotate)
-		return err
+		connection, err := rotateConnection(tx, caller.Shop.ID, req.GetId(), rotate)
+		if err != nil {
+			return nil, err
+		}
+		return &jisrv1.RotateConnectionResponse{Connection: connection}, nil
 	})
 }
 
-// Revoke deletes a connection's key and secret for good.
-func (s *Service) Revoke(ctx context.Context, caller *Caller, req *jisrv1.RevokeConnectionRequest) (*jisrv1.RevokeConnectionResponse, error) {
-	return &jisrv1.RevokeConnectionResponse{}, s.write(ctx, caller.Shop.ID, func(tx *store.Tx) error {
+// Revoke deletes a connection's key and secret for good, and ends its subscriptions.
+func (s *Service) Revoke(
+	ctx context.Context,
+	caller *Caller,
+	req *jisrv1.RevokeConnectionRequest,
+) (*jisrv1.RevokeConnectionResponse, error) {
+	return update(ctx, s, caller.Shop.ID, func(tx *store.Tx) (*jisrv1.RevokeConnectionResponse, error) {
 		if _, err := loadConnection(tx, caller.Shop.ID, req.GetId()); err != nil {
-			return err
+			return nil, err
 		}
 		if err := outbox.EndAll(tx, req.GetId()); err != nil {
-			return err
+			return nil, err
 		}
-		return revoke(tx, req.GetId())
+		if err := deleteCredentials(tx, req.GetId()); err != nil {
+			return nil, err
+		}
+		return &jisrv1.RevokeConnectionResponse{}, nil
 	})
 }

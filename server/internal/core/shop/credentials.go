@@ -1,6 +1,9 @@
 package shop
 
 import (
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
 	"time"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
@@ -8,10 +11,45 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 )
 
+const (
+	connectionKeyPrefix  = "ck_live_"
+	integrationKeyPrefix = "ik_live_"
+	operatorTokenPrefix  = "op_live_"
+	publicKeyPrefix      = "pk_live_"
+
+	keyBytes       = 24
+	publicKeyBytes = 12
+	// keyHintLength is how much of a key's end is stored in the clear, to tell keys apart.
+	keyHintLength = 4
+)
+
+func newKey(prefix string) string {
+	return prefix + randomHex(keyBytes)
+}
+
+func newPublicKey() string {
+	return publicKeyPrefix + randomHex(publicKeyBytes)
+}
+
+func randomHex(bytes int) string {
+	random := make([]byte, bytes)
+	_, _ = rand.Read(random) // It never fails.
+	return hex.EncodeToString(random)
+}
+
+// hashKey returns what is stored of a key. A key has 192 random bits, so a fast hash is
+// safe and can be an index.
+func hashKey(key string) string {
+	sum := sha256.Sum256([]byte(key))
+	return hex.EncodeToString(sum[:])
+}
+
 // rotation says which of a connection's credentials to replace.
 type rotation struct {
-	key, secret bool
-	overlap     time.Duration
+	key    bool
+	secret bool
+	// overlap is how long the old secret signs beside the new.
+	overlap time.Duration
 }
 
 type rotationRequest interface {
@@ -21,32 +59,59 @@ type rotationRequest interface {
 }
 
 func rotationOf(req rotationRequest) (rotation, error) {
-	r := rotation{req.GetRotateKey(), req.GetRotateSecret(), time.Duration(req.GetSecretOverlapSeconds()) * time.Second}
+	r := rotation{
+		key:     req.GetRotateKey(),
+		secret:  req.GetRotateSecret(),
+		overlap: time.Duration(req.GetSecretOverlapSeconds()) * time.Second,
+	}
 	if r.overlap > 0 && !r.secret {
-		return r, fault.Field("secret_overlap_seconds", "needs 'rotate_secret'.")
+		return rotation{}, fault.Field("secret_overlap_seconds", "needs 'rotate_secret'.")
 	}
 	return r, nil
 }
 
-// apply returns the credentials that it made. Only the key's hash is stored.
-func (r rotation) apply(tx *store.Tx, connectionID int64, keyPrefix string) (key, secret string, err error) {
-	if r.key {
-		key = newKey(keyPrefix, 24)
-		err = tx.Exec("UPDATE connections SET key_hash = ?, key_hint = ? WHERE id = ?", hashKey(key), key[len(key)-4:], connectionID)
-	}
-	if r.secret && err == nil {
-		secret = sign.NewSecret()
-		old, until := "NULL", time.Time{}
-		if r.overlap > 0 {
-			old, until = "secret", tx.Now.Add(r.overlap)
-		}
-		err = tx.Exec("UPDATE connections SET old_secret = "+old+", old_secret_until = ?, secret = ? WHERE id = ?", until, secret, connectionID)
-	}
-	return key, secret, err
+// credentials are what a rotation made. One that it did not replace is "".
+type credentials struct {
+	key    string
+	secret string
 }
 
-func revoke(tx *store.Tx, connectionID int64) error {
+func (r rotation) apply(tx *store.Tx, connectionID int64, keyPrefix string) (credentials, error) {
+	var made credentials
+	if r.key {
+		made.key = newKey(keyPrefix)
+		if err := storeKey(tx, connectionID, made.key); err != nil {
+			return credentials{}, err
+		}
+	}
+	if r.secret {
+		made.secret = sign.NewSecret()
+		if err := storeSecret(tx, connectionID, made.secret, r.overlap); err != nil {
+			return credentials{}, err
+		}
+	}
+	return made, nil
+}
+
+// storeKey keeps only the key's hash and hint.
+func storeKey(tx *store.Tx, connectionID int64, key string) error {
+	hint := key[len(key)-keyHintLength:]
+	return tx.Exec("UPDATE connections SET key_hash = ?, key_hint = ? WHERE id = ?", hashKey(key), hint, connectionID)
+}
+
+func storeSecret(tx *store.Tx, connectionID int64, secret string, overlap time.Duration) error {
+	if overlap > 0 {
+		return tx.Exec("UPDATE connections SET old_secret = secret, old_secret_until = ?, secret = ? WHERE id = ?",
+			tx.Now.Add(overlap), secret, connectionID)
+	}
+	return tx.Exec("UPDATE connections SET old_secret = NULL, old_secret_until = NULL, secret = ? WHERE id = ?",
+		secret, connectionID)
+}
+
+func deleteCredentials(tx *store.Tx, connectionID int64) error {
 	return tx.Exec(`
-		UPDATE connections SET key_hash = NULL, key_hint = NULL, secret = NULL, old_secret = NULL, old_secret_until = NULL
-		WHERE id = ?`, connectionID)
+		UPDATE connections
+		SET key_hash = NULL, key_hint = NULL, secret = NULL, old_secret = NULL, old_secret_until = NULL
+		WHERE id = ?`,
+		connectionID)
 }

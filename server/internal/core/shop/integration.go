@@ -1,7 +1,6 @@
 package shop
 
 import (
-	"cmp"
 	"context"
 	"strings"
 
@@ -10,103 +9,173 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/outbox"
 )
 
-func loadConnector(tx *store.Tx, shopID int64) (*jisrv1.Connection, error) {
-	connector, _, err := store.One(tx, connections.Scan, connections.Select+" WHERE shop_id = ? AND role = 'connector'", shopID)
-	return connector, err
-}
-
-func loadIntegration(tx *store.Tx, shopID int64) (*jisrv1.Integration, error) {
-	connector, err := loadConnector(tx, shopID)
-	if err != nil {
-		return nil, err
-	}
-	to, err := outbox.Connector(tx, shopID)
-	if err != nil {
-		return nil, err
-	}
-	return &jisrv1.Integration{Enabled: connector.GetApiKeyHint() != "", ApiKeyHint: connector.GetApiKeyHint(), OutboundUrl: to.Url}, nil
-}
-
-// redirect gives the connector's subscription a URL, if that is not nil, and
-// returns the integration as it then is.
-func redirect(tx *store.Tx, shopID int64, url *string) (*jisrv1.Integration, error) {
-	to, err := outbox.Connector(tx, shopID)
-	if err == nil && url != nil {
-		err = to.SetURL(tx, strings.TrimSpace(*url))
-	}
-	if err == nil {
-		err = to.FailIfStuck(tx)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return loadIntegration(tx, shopID)
-}
-
-// Integration returns the state of the shop's integration, without its secrets.
-func (s *Service) Integration(ctx context.Context, caller *Caller, _ *jisrv1.GetIntegrationRequest) (*jisrv1.GetIntegrationResponse, error) {
-	res := &jisrv1.GetIntegrationResponse{}
-	return res, s.DB.Read(ctx, func(tx *store.Tx) (err error) {
-		res.Integration, err = loadIntegration(tx, caller.Shop.ID)
-		return err
+// Integration returns the state of the shop's integration, without its secrets. The
+// integration is the connector's connection together with its canonical subscription.
+func (s *Service) Integration(
+	ctx context.Context,
+	caller *Caller,
+	_ *jisrv1.GetIntegrationRequest,
+) (*jisrv1.GetIntegrationResponse, error) {
+	return store.Query(ctx, s.DB, func(tx *store.Tx) (*jisrv1.GetIntegrationResponse, error) {
+		integration, err := loadIntegration(tx, caller.Shop.ID)
+		if err != nil {
+			return nil, err
+		}
+		return &jisrv1.GetIntegrationResponse{Integration: integration}, nil
 	})
 }
 
 // Provision enables the integration, and applies the request's URL and rotations.
-func (s *Service) Provision(ctx context.Context, caller *Caller, req *jisrv1.ProvisionIntegrationRequest) (*jisrv1.ProvisionIntegrationResponse, error) {
+func (s *Service) Provision(
+	ctx context.Context,
+	caller *Caller,
+	req *jisrv1.ProvisionIntegrationRequest,
+) (*jisrv1.ProvisionIntegrationResponse, error) {
 	rotate, err := rotationOf(req)
 	if err != nil {
 		return nil, err
 	}
-	url := strings.TrimSpace(req.GetOutboundUrl())
-	if url != "" {
+	if url := strings.TrimSpace(req.GetOutboundUrl()); url != "" {
 		if err := s.Guard.CheckURL(ctx, "outbound_url", url); err != nil {
 			return nil, err
 		}
 	}
-	res := &jisrv1.ProvisionIntegrationResponse{}
-	return res, s.write(ctx, caller.Shop.ID, func(tx *store.Tx) error {
-		connector, err := loadConnector(tx, caller.Shop.ID)
+
+	return update(ctx, s, caller.Shop.ID, func(tx *store.Tx) (*jisrv1.ProvisionIntegrationResponse, error) {
+		made, err := rotateConnector(tx, caller.Shop.ID, rotate)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if connector.GetApiKeyHint() == "" {
-			rotate = rotation{key: true, secret: true}
+		if err := updateOutbound(tx, caller.Shop.ID, req.OutboundUrl); err != nil {
+			return nil, err
 		}
-		key, secret, err := rotate.apply(tx, connector.GetId(), "ik_live_")
+
+		integration, err := loadIntegration(tx, caller.Shop.ID)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if res.Integration, err = redirect(tx, caller.Shop.ID, req.OutboundUrl); err != nil {
-			return err
-		}
-		res.Integration.ApiKey, res.Integration.SigningSecret = key, secret
-		return nil
+		integration.ApiKey = made.key
+		integration.SigningSecret = made.secret
+		return &jisrv1.ProvisionIntegrationResponse{Integration: integration}, nil
 	})
 }
 
 // Disable deletes the connector's key, secret and subscriptions. Its URL stays.
-func (s *Service) Disable(ctx context.Context, caller *Caller, _ *jisrv1.DisableIntegrationRequest) (*jisrv1.DisableIntegrationResponse, error) {
-	res := &jisrv1.DisableIntegrationResponse{}
-	return res, s.write(ctx, caller.Shop.ID, func(tx *store.Tx) error {
-		connector, err := loadConnector(tx, caller.Shop.ID)
+func (s *Service) Disable(
+	ctx context.Context,
+	caller *Caller,
+	_ *jisrv1.DisableIntegrationRequest,
+) (*jisrv1.DisableIntegrationResponse, error) {
+	return update(ctx, s, caller.Shop.ID, func(tx *store.Tx) (*jisrv1.DisableIntegrationResponse, error) {
+		connector, err := connectorConnection(tx, caller.Shop.ID)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		if err := cmp.Or(revoke(tx, connector.GetId()), outbox.EndAll(tx, connector.GetId())); err != nil {
-			return err
+		if err := deleteCredentials(tx, connector.GetId()); err != nil {
+			return nil, err
 		}
-		res.Integration, err = redirect(tx, caller.Shop.ID, nil)
-		return err
+		if err := outbox.EndAll(tx, connector.GetId()); err != nil {
+			return nil, err
+		}
+		if err := updateOutbound(tx, caller.Shop.ID, nil); err != nil {
+			return nil, err
+		}
+
+		integration, err := loadIntegration(tx, caller.Shop.ID)
+		if err != nil {
+			return nil, err
+		}
+		return &jisrv1.DisableIntegrationResponse{Integration: integration}, nil
 	})
 }
 
 // Test sends the connector a ping.
-func (s *Service) Test(ctx context.Context, caller *Caller, _ *jisrv1.TestIntegrationRequest) (*jisrv1.TestIntegrationResponse, error) {
-	to, err := store.Query(ctx, s.DB, func(tx *store.Tx) (*outbox.Subscription, error) { return outbox.Connector(tx, caller.Shop.ID) })
+func (s *Service) Test(
+	ctx context.Context,
+	caller *Caller,
+	_ *jisrv1.TestIntegrationRequest,
+) (*jisrv1.TestIntegrationResponse, error) {
+	outbound, err := store.Query(ctx, s.DB, func(tx *store.Tx) (*outbox.Subscription, error) {
+		return outbox.Connector(tx, caller.Shop.ID)
+	})
 	if err != nil {
 		return nil, err
 	}
-	attempt, err := s.Outbox.Test(ctx, to)
-	return &jisrv1.TestIntegrationResponse{Attempt: attempt}, err
+
+	attempt, err := s.Outbox.Test(ctx, outbound)
+	if err != nil {
+		return nil, err
+	}
+	return &jisrv1.TestIntegrationResponse{Attempt: attempt}, nil
+}
+
+// addConnector gives a new shop its integration, with no key and no URL.
+func addConnector(tx *store.Tx, shopID int64) error {
+	connectionID, err := AddConnection(tx, shopID, "connector", jisrv1.Role_ROLE_CONNECTOR)
+	if err != nil {
+		return err
+	}
+
+	_, err = outbox.Add(tx, &outbox.Subscription{
+		ShopID: shopID,
+		Subscription: &jisrv1.Subscription{
+			ConnectionId: connectionID,
+			Dialect:      jisrv1.Dialect_DIALECT_CANONICAL,
+			Topics:       []string{"*"},
+		},
+	})
+	return err
+}
+
+func connectorConnection(tx *store.Tx, shopID int64) (*jisrv1.Connection, error) {
+	query := connections.Select + " WHERE shop_id = ? AND role = 'connector'"
+	connector, _, err := store.One(tx, scanConnection, query, shopID)
+	return connector, err
+}
+
+func hasKey(connection *jisrv1.Connection) bool {
+	return connection.GetApiKeyHint() != ""
+}
+
+func loadIntegration(tx *store.Tx, shopID int64) (*jisrv1.Integration, error) {
+	connector, err := connectorConnection(tx, shopID)
+	if err != nil {
+		return nil, err
+	}
+	outbound, err := outbox.Connector(tx, shopID)
+	if err != nil {
+		return nil, err
+	}
+	return &jisrv1.Integration{
+		Enabled:     hasKey(connector),
+		ApiKeyHint:  connector.GetApiKeyHint(),
+		OutboundUrl: outbound.Url,
+	}, nil
+}
+
+// rotateConnector applies a rotation. A connector with no key gets a key and a secret, whatever was asked.
+func rotateConnector(tx *store.Tx, shopID int64, rotate rotation) (credentials, error) {
+	connector, err := connectorConnection(tx, shopID)
+	if err != nil {
+		return credentials{}, err
+	}
+	if !hasKey(connector) {
+		rotate = rotation{key: true, secret: true}
+	}
+	return rotate.apply(tx, connector.GetId(), integrationKeyPrefix)
+}
+
+// updateOutbound gives the connector's subscription a URL, unless that is nil, and fails
+// its pending deliveries if they can no longer be sent.
+func updateOutbound(tx *store.Tx, shopID int64, url *string) error {
+	outbound, err := outbox.Connector(tx, shopID)
+	if err != nil {
+		return err
+	}
+	if url != nil {
+		if err := outbound.SetURL(tx, strings.TrimSpace(*url)); err != nil {
+			return err
+		}
+	}
+	return outbound.FailIfUnsendable(tx)
 }

@@ -1,0 +1,176 @@
+package outbox
+
+import (
+	"context"
+	"time"
+
+	"github.com/jisr-hub/jisr/server/internal/base/store"
+)
+
+// writeRetryDelay is the wait before a write that failed is tried again.
+const writeRetryDelay = time.Second
+
+// worker sends one subscription's deliveries, and ends when none is due.
+type worker struct {
+	outbox         *Outbox
+	subscriptionID int64
+	shopID         int64
+
+	notified chan struct{}
+	finished chan attempt
+}
+
+func newWorker(o *Outbox, of backlog) *worker {
+	return &worker{
+		outbox:         o,
+		subscriptionID: of.subscriptionID,
+		shopID:         of.shopID,
+		notified:       make(chan struct{}, 1),
+		finished:       make(chan attempt, MaxInFlight),
+	}
+}
+
+// notify tells the worker to look for due deliveries again. It never blocks.
+func (w *worker) notify() {
+	select {
+	case w.notified <- struct{}{}:
+	default:
+	}
+}
+
+// run returns when it has nothing in flight and nothing to claim. Once ctx has ended
+// it claims no more, and sendCtx bounds the attempts in flight.
+func (w *worker) run(ctx, sendCtx context.Context) {
+	var unrecorded []attempt
+	inFlight := 0
+	for {
+		limit := MaxInFlight - inFlight
+		if ctx.Err() != nil {
+			limit = 0
+		}
+
+		claimed, err := w.recordAndClaim(unrecorded, limit)
+		if err != nil {
+			w.outbox.Log.Error("record deliveries", "subscription", w.subscriptionID, "error", err)
+			if ctx.Err() == nil {
+				sleep(ctx, writeRetryDelay)
+				continue
+			}
+		} else {
+			unrecorded = unrecorded[:0]
+		}
+
+		for _, d := range claimed.deliveries {
+			go w.deliver(sendCtx, d)
+		}
+		inFlight += len(claimed.deliveries)
+
+		awaitsSlot := claimed.endpointBusy && ctx.Err() == nil
+		if inFlight == 0 && !awaitsSlot {
+			return
+		}
+
+		finished := w.awaitFinished(ctx, inFlight)
+		inFlight -= len(finished)
+		unrecorded = append(unrecorded, finished...)
+	}
+}
+
+// deliver makes one attempt, gives back its slot, and passes it to run.
+func (w *worker) deliver(ctx context.Context, d *leasedDelivery) {
+	result := w.outbox.send(ctx, d.to, d.message)
+	a := attempt{delivery: d, outcome: result}
+	a.log(w.outbox.Log)
+	w.outbox.limiter.release(d.to.GetUrl(), 1)
+	w.finished <- a
+}
+
+// awaitFinished waits for an attempt to finish or for a notification, and then returns
+// all that have finished.
+func (w *worker) awaitFinished(ctx context.Context, inFlight int) []attempt {
+	// Attempts in flight are seen through, so ctx ends the wait only if there are none.
+	var stopping <-chan struct{}
+	if inFlight == 0 {
+		stopping = ctx.Done()
+	}
+
+	var attempts []attempt
+	select {
+	case <-stopping:
+	case <-w.notified:
+	case a := <-w.finished:
+		attempts = append(attempts, a)
+	}
+	for range len(w.finished) {
+		attempts = append(attempts, <-w.finished)
+	}
+	return attempts
+}
+
+// claim is the deliveries that a worker is to send next. Each has a lease and a slot.
+type claim struct {
+	deliveries []*leasedDelivery
+	// endpointBusy says that other requests to the same URL held all its slots.
+	endpointBusy bool
+}
+
+// recordAndClaim records finished attempts and claims up to limit deliveries, in one write.
+func (w *worker) recordAndClaim(finished []attempt, limit int) (claim, error) {
+	if len(finished) == 0 && limit == 0 {
+		return claim{}, nil
+	}
+
+	var claimed claim
+	err := w.outbox.DB.Write(context.Background(), w.shopID, func(tx *store.Tx) error {
+		for i := range finished {
+			if err := finished[i].record(tx); err != nil {
+				return err
+			}
+		}
+		var err error
+		claimed, err = w.claimDue(tx, limit)
+		return err
+	})
+	if err != nil {
+		// The failed write undid the leases, so no attempt will give their slots back.
+		for _, d := range claimed.deliveries {
+			w.outbox.limiter.release(d.to.GetUrl(), 1)
+		}
+		return claim{}, err
+	}
+	return claimed, nil
+}
+
+// claimDue claims up to limit due deliveries. It keeps no slots but theirs.
+func (w *worker) claimDue(tx *store.Tx, limit int) (claim, error) {
+	to, err := loadSubscription(tx, w.subscriptionID)
+	if err != nil {
+		return claim{}, err
+	}
+	if limit == 0 || to == nil || to.GetSuspended() || to.deleted {
+		return claim{}, nil
+	}
+	if to.unsendableReason() != "" {
+		return claim{}, to.FailIfUnsendable(tx)
+	}
+
+	// Only the lease tells how many are due, so the slots come first and the spare go back.
+	slots := w.outbox.limiter.acquire(to.GetUrl(), limit)
+	spare := slots
+	defer func() { w.outbox.limiter.release(to.GetUrl(), spare) }()
+
+	deliveries, err := w.outbox.leaseDue(tx, to, slots)
+	if err != nil {
+		return claim{}, err
+	}
+	spare -= len(deliveries)
+	return claim{deliveries: deliveries, endpointBusy: slots == 0}, nil
+}
+
+// sleep returns early if ctx ends.
+func sleep(ctx context.Context, delay time.Duration) {
+	select {
+	case <-time.After(delay):
+	case <-ctx.Done():
+	}
+}
