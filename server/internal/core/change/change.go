@@ -1,9 +1,13 @@
 // Package change is how a rule writes: in one transaction with the record of
 // what it changed and the deliveries which that causes.
+//
+// Each shop has a log of its own, numbered by sequence from 1. A shop's writes never
+// overlap, so its sequences have no gaps and commit in order, and a cursor, which is a
+// sequence, can skip no late commit. Old changes are dropped only from the front: a log
+// that has dropped 1 to 40 and holds 41 to 90 accepts the cursors 40 to 90.
 package change
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -48,15 +52,17 @@ func (l *Log) Write(ctx context.Context, caller *shop.Caller, fn func(*Tx) error
 		if err := fn(tx); err != nil {
 			return err
 		}
+
 		for _, finish := range tx.atEnd {
 			if err := finish(); err != nil {
 				return err
 			}
 		}
+
 		if len(tx.changes) == 0 {
 			return nil
 		}
-		return l.append(tx)
+		return l.appendChanges(tx)
 	})
 }
 
@@ -70,14 +76,21 @@ func (tx *Tx) Attempt(fn func() error) error {
 	return err
 }
 
-var errRehearsed = errors.New("rehearsed")
+// errUndo is how Rehearse has a function that succeeded undone.
+var errUndo = errors.New("rehearsed")
 
 // Rehearse runs fn, and then undoes all that it wrote and recorded.
 func (tx *Tx) Rehearse(fn func(*Tx) error) error {
 	err := tx.Try(func() error {
-		return cmp.Or(fn(&Tx{Tx: tx.Tx, Shop: tx.Shop, Actor: tx.Actor}), errRehearsed)
+		scratch := &Tx{Tx: tx.Tx, Shop: tx.Shop, Actor: tx.Actor}
+		if err := fn(scratch); err != nil {
+			return err
+		}
+		return errUndo
 	})
-	if errors.Is(err, errRehearsed) && !fault.Is(err, fault.Unavailable) {
+
+	// If the undoing itself fails, errUndo comes back inside an Unavailable fault.
+	if errors.Is(err, errUndo) && !fault.Is(err, fault.Unavailable) {
 		return nil
 	}
 	return err
@@ -85,11 +98,18 @@ func (tx *Tx) Rehearse(fn func(*Tx) error) error {
 
 // AtEnd runs finish once the write's own function has succeeded, for work that is
 // cheaper done once than for each event.
-func (tx *Tx) AtEnd(finish func() error) { tx.atEnd = append(tx.atEnd, finish) }
+func (tx *Tx) AtEnd(finish func() error) {
+	tx.atEnd = append(tx.atEnd, finish)
+}
 
 // Record notes a change. The states must not be modified afterwards.
 func (tx *Tx) Record(topic, subject string, previous, current *jisrv1.State) {
 	tx.changes = append(tx.changes, &jisrv1.Change{
-		Topic: topic, Subject: subject, OccurredAt: timestamppb.New(tx.Now), Actor: tx.Actor, Previous: previous, Current: current,
+		Topic:      topic,
+		Subject:    subject,
+		OccurredAt: timestamppb.New(tx.Now),
+		Actor:      tx.Actor,
+		Previous:   previous,
+		Current:    current,
 	})
 }

@@ -31,12 +31,9 @@ type Janitor struct {
 func (j *Janitor) Run(ctx context.Context) {
 	ticker := j.DB.Clock.NewTicker(Interval)
 	defer ticker.Stop()
+
 	for {
-		for name, chore := range j.Chores {
-			if err := j.finish(ctx, chore); err != nil && ctx.Err() == nil {
-				j.Log.Error("clean up", "chore", name, "error", err)
-			}
-		}
+		j.sweep(ctx)
 		select {
 		case <-ticker.Chan():
 		case <-ctx.Done():
@@ -45,11 +42,26 @@ func (j *Janitor) Run(ctx context.Context) {
 	}
 }
 
-func (j *Janitor) finish(ctx context.Context, chore Chore) error {
-	step := func(tx *store.Tx) (int64, error) { return chore(tx, rowsPerWrite) }
+// sweep runs every chore. One that fails is logged, and holds up no other.
+func (j *Janitor) sweep(ctx context.Context) {
+	for name, chore := range j.Chores {
+		err := j.repeatUntilDone(ctx, chore)
+		if err != nil && ctx.Err() == nil {
+			j.Log.Error("clean up", "chore", name, "error", err)
+		}
+	}
+}
+
+func (j *Janitor) repeatUntilDone(ctx context.Context, chore Chore) error {
 	for {
-		if count, err := store.Update(ctx, j.DB, store.NoShop, step); count == 0 || err != nil {
+		deleted, err := store.Update(ctx, j.DB, store.NoShop, func(tx *store.Tx) (int64, error) {
+			return chore(tx, rowsPerWrite)
+		})
+		if err != nil {
 			return err
+		}
+		if deleted == 0 {
+			return nil
 		}
 	}
 }

@@ -47,31 +47,56 @@ const (
 
 // All lists the topics.
 var All = []string{
-	ProductCreated, ProductUpdated, ProductDeleted, StockChanged, CatalogCreated, CatalogUpdated, CatalogDeleted,
+	ProductCreated, ProductUpdated, ProductDeleted, StockChanged,
+	CatalogCreated, CatalogUpdated, CatalogDeleted,
 	OrderPlaced, OrderStatusChanged, OrderCancelled, OrderPaid, OrderInvoiceRequested, OrderShippingRequested,
-	OrderRefunded, OrderUpdated, OrderDeleted, ShipmentCreated, ShipmentUpdated,
+	OrderRefunded, OrderUpdated, OrderDeleted,
+	ShipmentCreated, ShipmentUpdated,
 	CustomerCreated, CustomerUpdated, CustomerErased,
-	QuoteAccepted, QuoteDeclined, QuoteRepriced, QuoteApproved, QuoteRejected, HoursChanged, OpenChanged,
+	QuoteAccepted, QuoteDeclined, QuoteRepriced, QuoteApproved, QuoteRejected,
+	HoursChanged, OpenChanged,
 }
 
-// Matches reports whether any pattern matches the name. A * stands for any text.
+// Matches reports whether any pattern matches the name. A pattern's first * stands for any text.
 func Matches(patterns []string, name string) bool {
-	return slices.ContainsFunc(patterns, func(pattern string) bool {
-		before, after, wild := strings.Cut(pattern, "*")
-		rest, starts := strings.CutPrefix(name, before)
-		return pattern == name || wild && starts && strings.HasSuffix(rest, after)
-	})
+	for _, pattern := range patterns {
+		if match(pattern, name) {
+			return true
+		}
+	}
+	return false
+}
+
+func match(pattern, name string) bool {
+	if pattern == name {
+		return true
+	}
+	prefix, suffix, hasWildcard := strings.Cut(pattern, "*")
+	if !hasWildcard {
+		return false
+	}
+	rest, hasPrefix := strings.CutPrefix(name, prefix)
+	return hasPrefix && strings.HasSuffix(rest, suffix)
 }
 
 // Select returns the names that the patterns match. A pattern that matches none
 // is a fault of the field.
 func Select(field string, patterns, names []string) ([]string, error) {
 	for _, pattern := range patterns {
-		if !slices.ContainsFunc(names, func(name string) bool { return Matches([]string{pattern}, name) }) {
-			return nil, fault.Field(field, "has %s, which is not known. Choose from %s.", fault.Quote(pattern), strings.Join(names, ", "))
+		known := slices.ContainsFunc(names, func(name string) bool { return match(pattern, name) })
+		if !known {
+			return nil, fault.Field(field, "has %s, which is not known. Choose from %s.",
+				fault.Quote(pattern), strings.Join(names, ", "))
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !Matches(patterns, name) }), nil
+
+	selected := make([]string, 0, len(names))
+	for _, name := range names {
+		if Matches(patterns, name) {
+			selected = append(selected, name)
+		}
+	}
+	return selected, nil
 }
 
 // OrderSubject is the subject of every change to an order.
