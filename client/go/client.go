@@ -13,6 +13,8 @@ import (
 	"github.com/jisr-hub/jisr/gen/jisr/v1/jisrv1connect"
 )
 
+const defaultMaxAttempts = 6
+
 // Config says which hub to call, and as whom.
 type Config struct {
 	// URL is the hub's address, such as https://hub.example.
@@ -54,37 +56,48 @@ func New(config Config) *Client {
 	if config.HTTPClient == nil {
 		config.HTTPClient = http.DefaultClient
 	}
-	retry := retrier{attempts: cmp.Or(config.MaxAttempts, 6), sleep: config.Sleep}
+	via := authenticatingClient{next: config.HTTPClient, key: config.Key, shop: config.Shop}
+
+	retry := retrier{
+		maxAttempts: cmp.Or(config.MaxAttempts, defaultMaxAttempts),
+		sleep:       config.Sleep,
+	}
 	if retry.sleep == nil {
 		retry.sleep = sleep
 	}
-	via, url := keyed(config), config.URL
-	options := append([]connect.ClientOption{connect.WithInterceptors(connect.UnaryInterceptorFunc(retry.wrap))}, config.Options...)
+	withRetries := connect.WithInterceptors(connect.UnaryInterceptorFunc(retry.intercept))
+	options := append([]connect.ClientOption{withRetries}, config.Options...)
+
 	return &Client{
 		retrier:       retry,
-		Events:        jisrv1connect.NewEventServiceClient(via, url, options...),
-		Batches:       jisrv1connect.NewBatchServiceClient(via, url, options...),
-		Catalog:       jisrv1connect.NewCatalogServiceClient(via, url, options...),
-		Exports:       jisrv1connect.NewExportServiceClient(via, url, options...),
-		Orders:        jisrv1connect.NewOrderServiceClient(via, url, options...),
-		Shops:         jisrv1connect.NewShopServiceClient(via, url, options...),
-		Customers:     jisrv1connect.NewCustomerServiceClient(via, url, options...),
-		Hours:         jisrv1connect.NewHoursServiceClient(via, url, options...),
-		Subscriptions: jisrv1connect.NewSubscriptionServiceClient(via, url, options...),
-		Changes:       jisrv1connect.NewChangeServiceClient(via, url, options...),
-		Quotes:        jisrv1connect.NewQuoteServiceClient(via, url, options...),
-		Channels:      jisrv1connect.NewChannelServiceClient(via, url, options...),
-		Deliveries:    jisrv1connect.NewDeliveryServiceClient(via, url, options...),
+		Events:        jisrv1connect.NewEventServiceClient(via, config.URL, options...),
+		Batches:       jisrv1connect.NewBatchServiceClient(via, config.URL, options...),
+		Catalog:       jisrv1connect.NewCatalogServiceClient(via, config.URL, options...),
+		Exports:       jisrv1connect.NewExportServiceClient(via, config.URL, options...),
+		Orders:        jisrv1connect.NewOrderServiceClient(via, config.URL, options...),
+		Shops:         jisrv1connect.NewShopServiceClient(via, config.URL, options...),
+		Customers:     jisrv1connect.NewCustomerServiceClient(via, config.URL, options...),
+		Hours:         jisrv1connect.NewHoursServiceClient(via, config.URL, options...),
+		Subscriptions: jisrv1connect.NewSubscriptionServiceClient(via, config.URL, options...),
+		Changes:       jisrv1connect.NewChangeServiceClient(via, config.URL, options...),
+		Quotes:        jisrv1connect.NewQuoteServiceClient(via, config.URL, options...),
+		Channels:      jisrv1connect.NewChannelServiceClient(via, config.URL, options...),
+		Deliveries:    jisrv1connect.NewDeliveryServiceClient(via, config.URL, options...),
 	}
 }
 
-type keyed Config
+// authenticatingClient adds the key, and the shop if there is one, to every request.
+type authenticatingClient struct {
+	next connect.HTTPClient
+	key  string
+	shop string
+}
 
-func (c keyed) Do(req *http.Request) (*http.Response, error) {
+func (c authenticatingClient) Do(req *http.Request) (*http.Response, error) {
 	// Unlike X-API-Key, this header is dropped on a redirect to another host.
-	req.Header.Set("Authorization", "Bearer "+c.Key)
-	if c.Shop != "" {
-		req.Header.Set("X-Shop", c.Shop)
+	req.Header.Set("Authorization", "Bearer "+c.key)
+	if c.shop != "" {
+		req.Header.Set("X-Shop", c.shop)
 	}
-	return c.HTTPClient.Do(req)
+	return c.next.Do(req)
 }

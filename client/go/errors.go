@@ -26,7 +26,7 @@ var (
 	ErrInvalidAmount      = errors.New("InvalidAmount")
 )
 
-var kinds = map[connect.Code]error{
+var kindByCode = map[connect.Code]error{
 	connect.CodeInvalidArgument:    ErrInvalidArgument,
 	connect.CodeUnauthenticated:    ErrUnauthenticated,
 	connect.CodePermissionDenied:   ErrPermissionDenied,
@@ -57,20 +57,35 @@ func (e *Error) Is(kind error) bool { return kind == e.Kind }
 // Unwrap returns Connect's own error, if there was one.
 func (e *Error) Unwrap() error { return e.cause }
 
-func refusal(kind error, format string, args ...any) error {
+// inputError is the error for input that a helper refuses, with no call to the hub.
+func inputError(kind error, format string, args ...any) error {
 	return &Error{Kind: kind, Code: connect.CodeInvalidArgument, Message: fmt.Sprintf(format, args...)}
 }
 
-func typed(err error) error {
+// fromConnect turns Connect's error into an *Error. It returns any other, and nil, as it is.
+func fromConnect(err error) error {
 	failure, ok := errors.AsType[*connect.Error](err)
 	if !ok {
 		return err
 	}
+
 	code := failure.Code()
 	if !connect.IsWireError(err) && errors.Is(err, io.ErrUnexpectedEOF) {
 		// Connect calls a reply that was cut short a protocol error.
 		code = connect.CodeUnavailable
 	}
-	seconds, _ := strconv.ParseUint(failure.Meta().Get("Retry-After"), 10, 31)
-	return &Error{Kind: cmp.Or(kinds[code], ErrInternal), Code: code, Message: failure.Message(), RetryAfter: time.Duration(seconds) * time.Second, cause: err}
+
+	return &Error{
+		Kind:       cmp.Or(kindByCode[code], ErrInternal),
+		Code:       code,
+		Message:    failure.Message(),
+		RetryAfter: parseRetryAfter(failure.Meta().Get("Retry-After")),
+		cause:      err,
+	}
+}
+
+// parseRetryAfter returns 0 for what is not a number of seconds, and caps one that is huge.
+func parseRetryAfter(text string) time.Duration {
+	seconds, _ := strconv.ParseUint(text, 10, 31)
+	return time.Duration(seconds) * time.Second
 }

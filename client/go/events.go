@@ -22,31 +22,37 @@ func (c *Client) SendEvents(ctx context.Context, events ...*jisrv1.Event) (*jisr
 			event.EventId = uuid.NewString()
 		}
 	}
-	sum := &jisrv1.EventSummary{}
-	all := &jisrv1.SendEventsResponse{Summary: sum}
+
+	all := &jisrv1.SendEventsResponse{Summary: &jisrv1.EventSummary{}}
 	for len(events) > 0 {
 		count := chunkLength(events)
 		res, err := c.Events.SendEvents(ctx, &jisrv1.SendEventsRequest{Events: events[:count]})
 		if err != nil {
 			return nil, err
 		}
-		all.Results, events = append(all.Results, res.GetResults()...), events[count:]
-		part := res.GetSummary()
-		sum.Received += part.GetReceived()
-		sum.Applied += part.GetApplied()
-		sum.Skipped += part.GetSkipped()
-		sum.Duplicate += part.GetDuplicate()
-		sum.Error += part.GetError()
+		all.Results = append(all.Results, res.GetResults()...)
+		addSummary(all.GetSummary(), res.GetSummary())
+		events = events[count:]
 	}
 	return all, nil
 }
 
+// chunkLength returns how many of the events go in the next request. The first always does.
 func chunkLength(events []*jisrv1.Event) int {
 	size := 0
 	for i, event := range events {
-		if size += proto.Size(event); i == maxChunkEvents || i > 0 && size > maxChunkBytes {
+		size += proto.Size(event)
+		if i == maxChunkEvents || (i > 0 && size > maxChunkBytes) {
 			return i
 		}
 	}
 	return len(events)
+}
+
+func addSummary(total, part *jisrv1.EventSummary) {
+	total.Received += part.GetReceived()
+	total.Applied += part.GetApplied()
+	total.Skipped += part.GetSkipped()
+	total.Duplicate += part.GetDuplicate()
+	total.Error += part.GetError()
 }

@@ -13,15 +13,27 @@ import (
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 )
 
+const (
+	firstPollInterval = 20 * time.Millisecond
+	maxPollInterval   = 500 * time.Millisecond
+)
+
 // Upload sends a file, and waits for its batch as WaitForBatch does. options may be nil.
-func (c *Client) Upload(ctx context.Context, path string, options *jisrv1.UploadBatchRequest, progress func(*jisrv1.Batch)) (*jisrv1.Batch, error) {
+func (c *Client) Upload(
+	ctx context.Context,
+	path string,
+	options *jisrv1.UploadBatchRequest,
+	progress func(*jisrv1.Batch),
+) (*jisrv1.Batch, error) {
 	file, err := os.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
+
 	req := &jisrv1.UploadBatchRequest{Filename: filepath.Base(path)}
 	proto.Merge(req, options)
 	req.File = file
+
 	res, err := c.Batches.UploadBatch(ctx, req)
 	if err != nil {
 		return nil, err
@@ -32,20 +44,25 @@ func (c *Client) Upload(ctx context.Context, path string, options *jisrv1.Upload
 // WaitForBatch polls until a batch is done or failed, and returns it either way.
 // progress, which may be nil, sees each poll.
 func (c *Client) WaitForBatch(ctx context.Context, id int64, progress func(*jisrv1.Batch)) (*jisrv1.Batch, error) {
-	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 500*time.Millisecond) {
+	interval := firstPollInterval
+	for {
 		res, err := c.Batches.GetBatch(ctx, &jisrv1.GetBatchRequest{BatchId: id})
 		if err != nil {
 			return nil, err
 		}
+
+		batch := res.GetBatch()
 		if progress != nil {
-			progress(res.GetBatch())
+			progress(batch)
 		}
-		if res.GetBatch().GetFinishedAt() != nil {
-			return res.GetBatch(), nil
+		if batch.GetFinishedAt() != nil {
+			return batch, nil
 		}
-		if err := sleep(ctx, pause); err != nil {
+
+		if err := sleep(ctx, interval); err != nil {
 			return nil, err
 		}
+		interval = min(2*interval, maxPollInterval)
 	}
 }
 
@@ -53,35 +70,35 @@ func (c *Client) WaitForBatch(ctx context.Context, id int64, progress func(*jisr
 func (c *Client) DownloadCatalog(ctx context.Context, to io.Writer, format jisrv1.Format) error {
 	stream, err := c.Exports.ExportCatalog(ctx, &jisrv1.ExportCatalogRequest{Format: format})
 	if err != nil {
-		return typed(err)
+		return fromConnect(err)
 	}
-	return copyPieces(to, stream, (*jisrv1.ExportCatalogResponse).GetData)
+	return copyStream(to, stream, (*jisrv1.ExportCatalogResponse).GetData)
 }
 
 // DownloadRefusedRows writes a batch's refused rows as a CSV.
 func (c *Client) DownloadRefusedRows(ctx context.Context, to io.Writer, batchID int64) error {
 	stream, err := c.Exports.ExportRefusedRows(ctx, &jisrv1.ExportRefusedRowsRequest{BatchId: batchID})
 	if err != nil {
-		return typed(err)
+		return fromConnect(err)
 	}
-	return copyPieces(to, stream, (*jisrv1.ExportRefusedRowsResponse).GetData)
+	return copyStream(to, stream, (*jisrv1.ExportRefusedRowsResponse).GetData)
 }
 
 // DownloadBackup writes a copy of the hub's database. It needs the operator's token.
 func (c *Client) DownloadBackup(ctx context.Context, to io.Writer) error {
 	stream, err := c.Exports.ExportBackup(ctx, &jisrv1.ExportBackupRequest{})
 	if err != nil {
-		return typed(err)
+		return fromConnect(err)
 	}
-	return copyPieces(to, stream, (*jisrv1.ExportBackupResponse).GetData)
+	return copyStream(to, stream, (*jisrv1.ExportBackupResponse).GetData)
 }
 
-func copyPieces[T any](to io.Writer, stream *connect.ServerStreamForClient[T], data func(*T) []byte) error {
+func copyStream[T any](to io.Writer, stream *connect.ServerStreamForClient[T], data func(*T) []byte) error {
 	defer stream.Close()
 	for stream.Receive() {
 		if _, err := to.Write(data(stream.Msg())); err != nil {
 			return err
 		}
 	}
-	return typed(stream.Err())
+	return fromConnect(stream.Err())
 }

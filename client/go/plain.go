@@ -12,56 +12,83 @@ import (
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 )
 
-// unmarshalPlain reads the hub's plain JSON, by way of protobuf's standard JSON.
+// unmarshalPlain reads the hub's plain JSON, by way of protobuf's standard JSON. What
+// cannot be translated is left as it is, for protojson to refuse.
 func unmarshalPlain(body []byte, into proto.Message) error {
-	standard, err := json.Marshal(standardMessage(body, into.ProtoReflect().Descriptor()))
+	translated := standardMessage(body, into.ProtoReflect().Descriptor())
+	standard, err := json.Marshal(translated)
 	if err != nil {
 		return err
 	}
 	return protojson.UnmarshalOptions{DiscardUnknown: true}.Unmarshal(standard, into)
 }
 
-// standardMessage leaves what it cannot read as it is, for protojson to refuse.
 func standardMessage(plain json.RawMessage, desc protoreflect.MessageDescriptor) any {
 	var members map[string]json.RawMessage
-	if json.Unmarshal(plain, &members) != nil {
+	if err := json.Unmarshal(plain, &members); err != nil {
 		return plain
 	}
+
+	// An envelope's event_type says which field its data is. Other messages have none.
 	var eventType string
 	_ = json.Unmarshal(members["event_type"], &eventType)
+
 	standard := map[protoreflect.Name]any{}
 	for i := range desc.Fields().Len() {
 		field := desc.Fields().Get(i)
 		form := proto.GetExtension(field.Options(), jisrv1.E_Json).(*jisrv1.JsonForm)
-		value := members[cmp.Or(form.GetName(), string(field.Name()))]
+
+		key := cmp.Or(form.GetName(), string(field.Name()))
 		if eventType != "" && form.GetEventType() == eventType {
-			value = members["data"]
+			key = "data"
 		}
-		var list []json.RawMessage
-		switch {
-		case value == nil || string(value) == "null":
-		case form.GetRaw():
-			standard[field.Name()] = string(value)
-		case field.IsList() && json.Unmarshal(value, &list) == nil:
-			items := []any{}
-			for _, item := range list {
-				items = append(items, standardValue(item, field))
-			}
-			standard[field.Name()] = items
-		default:
-			standard[field.Name()] = standardValue(value, field)
+		value := members[key]
+		if value == nil || string(value) == "null" {
+			continue
 		}
+		standard[field.Name()] = standardField(value, field, form)
 	}
 	return standard
 }
 
+func standardField(plain json.RawMessage, field protoreflect.FieldDescriptor, form *jisrv1.JsonForm) any {
+	if form.GetRaw() {
+		return string(plain)
+	}
+	if !field.IsList() {
+		return standardValue(plain, field)
+	}
+
+	var list []json.RawMessage
+	if err := json.Unmarshal(plain, &list); err != nil {
+		return standardValue(plain, field)
+	}
+	items := make([]any, len(list))
+	for i, item := range list {
+		items[i] = standardValue(item, field)
+	}
+	return items
+}
+
+// standardValue translates a field's only value, or one item of its list.
 func standardValue(plain json.RawMessage, field protoreflect.FieldDescriptor) any {
-	var name string
 	switch {
-	case field.Enum() != nil && json.Unmarshal(plain, &name) == nil:
-		return strings.TrimSuffix(string(field.Enum().Values().Get(0).Name()), "UNSPECIFIED") + strings.ToUpper(name)
+	case field.Enum() != nil:
+		return standardEnum(plain, field.Enum())
 	case field.Message() != nil && !field.IsMap():
 		return standardMessage(plain, field.Message())
+	default:
+		return plain
 	}
-	return plain
+}
+
+// standardEnum turns "preparing" into "ORDER_STATUS_PREPARING", taking the prefix from the zero value.
+func standardEnum(plain json.RawMessage, desc protoreflect.EnumDescriptor) any {
+	var name string
+	if err := json.Unmarshal(plain, &name); err != nil {
+		return plain
+	}
+	zeroName := string(desc.Values().Get(0).Name())
+	prefix := strings.TrimSuffix(zeroName, "UNSPECIFIED")
+	return prefix + strings.ToUpper(name)
 }
