@@ -17,12 +17,15 @@ func main() {
 	if len(os.Args) != 2 {
 		log.Fatal("usage: protodeps FOLDER")
 	}
+	folder := os.Args[1]
+
 	files := []protoreflect.FileDescriptor{
 		annotations.File_google_api_annotations_proto,
 		annotations.File_google_api_http_proto,
 		validate.File_buf_validate_validate_proto,
 	}
-	if err := new(protoprint.Printer).PrintProtosToFileSystem(files, os.Args[1]); err != nil {
+	var printer protoprint.Printer
+	if err := printer.PrintProtosToFileSystem(files, folder); err != nil {
 		log.Fatal(err)
 	}
 }
