@@ -13,12 +13,13 @@ import (
 	"time"
 
 	"github.com/pressly/goose/v3"
-
-	"github.com/jisr-hub/jisr/server/internal/base/fault"
 )
 
 //go:embed migrations
 var migrations embed.FS
+
+// versionsTable lists the migrations that a database has had.
+const versionsTable = "schema_versions"
 
 // engine is how SQLite and PostgreSQL differ in running transactions.
 type engine struct {
@@ -29,17 +30,22 @@ type engine struct {
 	shared bool
 	// writers is how many groups may be open at once.
 	writers int
-	// The setups are run once on each connection.
-	readerSetup, writerSetup string
-	beginRead, beginWrite    string
 	// timeout bounds a statement, unless it is 0.
 	timeout time.Duration
-	open    func(name string) (*sql.DB, []goose.ProviderOption, error)
+	// open returns a pool, and the options with which to migrate it.
+	open func(name string) (*sql.DB, []goose.ProviderOption, error)
+
+	// The setups are run once on each connection.
+	readerSetup string
+	writerSetup string
+
+	beginRead  string
+	beginWrite string
 }
 
 func engineOf(name string) *engine {
 	if strings.HasPrefix(name, "postgres://") || strings.HasPrefix(name, "postgresql://") {
-		return &postgres
+		return &postgresEngine
 	}
 	return &sqliteEngine
 }
@@ -49,10 +55,11 @@ func Shown(name string) string {
 	if !engineOf(name).shared {
 		return name
 	}
-	if parsed, err := url.Parse(name); err == nil {
-		return "postgres://" + parsed.Host + parsed.Path
+	parsed, err := url.Parse(name)
+	if err != nil {
+		return "postgres://…"
 	}
-	return "postgres://…"
+	return "postgres://" + parsed.Host + parsed.Path
 }
 
 // likeAServer matches what must not become a file's name, or be printed.
@@ -64,17 +71,22 @@ func (e *engine) openMigrated(ctx context.Context, name string) (*sql.DB, error)
 		return nil, errors.New("the database is named like a server, but does not start with postgres://")
 	}
 	pool, options, err := e.open(name)
-	if err == nil {
-		// A conn keeps its own connection, and one that it gives back is broken.
-		pool.SetMaxIdleConns(0)
-		if err = e.migrate(ctx, pool, options); err != nil {
-			_ = pool.Close()
-		}
-	}
 	if err != nil {
-		return nil, fmt.Errorf("open database %s: %w", Shown(name), err)
+		return nil, openError(name, err)
+	}
+
+	// A conn keeps its own connection, and one that it gives back is broken.
+	pool.SetMaxIdleConns(0)
+
+	if err := e.migrate(ctx, pool, options); err != nil {
+		_ = pool.Close()
+		return nil, openError(name, err)
 	}
 	return pool, nil
+}
+
+func openError(name string, cause error) error {
+	return fmt.Errorf("open database %s: %w", Shown(name), cause)
 }
 
 func (e *engine) migrate(ctx context.Context, pool *sql.DB, options []goose.ProviderOption) error {
@@ -82,30 +94,21 @@ func (e *engine) migrate(ctx context.Context, pool *sql.DB, options []goose.Prov
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(e.dialect, pool, files, append(options, goose.WithTableName("schema_versions"))...)
+	options = append(options, goose.WithTableName(versionsTable))
+	provider, err := goose.NewProvider(e.dialect, pool, files, options...)
 	if err != nil {
 		return err
 	}
-	if _, err = provider.Up(ctx); err != nil {
+	if _, err := provider.Up(ctx); err != nil {
 		return err
 	}
+
 	stored, known, err := provider.GetVersions(ctx)
+	if err != nil {
+		return err
+	}
 	if stored > known {
 		return fmt.Errorf("it has format %d, and this jisr reads up to %d: run a newer jisr", stored, known)
 	}
-	return err
-}
-
-var errClosed = errors.New("the database is closed")
-
-// classify marks the errors that a later try may not meet.
-func classify(err error) error {
-	if err != nil && (passesInSQLite(err) || passesInPostgres(err)) {
-		return unavailable(err)
-	}
-	return err
-}
-
-func unavailable(cause error) error {
-	return &fault.Error{Code: fault.Unavailable, Message: "The hub's database is not available. Try again shortly.", Cause: cause}
+	return nil
 }

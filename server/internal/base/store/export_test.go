@@ -6,12 +6,12 @@ import (
 )
 
 // Woken waits for a signal alone, with no poll behind it.
-func (w *Watcher) Woken(ctx context.Context, patience time.Duration) bool {
+func (w *Watcher) Woken(ctx context.Context, timeout time.Duration) bool {
 	select {
 	case <-w.wake:
 		return true
 	case <-ctx.Done():
-	case <-time.After(patience):
+	case <-time.After(timeout):
 	}
 	return false
 }

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"database/sql"
 	"database/sql/driver"
@@ -26,27 +25,45 @@ const (
 	// a table was empty must not scan it once it is full.
 	postgresSetup = "SET jit = off; SET enable_seqscan = off; SET random_page_cost = 1.1"
 	// A replica that freezes must not keep a shop's lock, nor may a reply outrun its commit.
-	postgresWriter = postgresSetup + `; SET idle_in_transaction_session_timeout = '20s';
+	postgresWriterSetup = postgresSetup + `;
+		SET idle_in_transaction_session_timeout = '20s';
 		SELECT set_config('synchronous_commit', 'on', FALSE) WHERE current_setting('synchronous_commit') = 'off'`
 
-	notifyChannel = "jisr"
+	// A replica waits this long for another to finish migrating.
+	migrationLockPeriodSeconds = 1
+	migrationLockTries         = 600
 )
 
-var postgres = engine{
-	name: "postgres", dialect: goose.DialectPostgres, shared: true, writers: 4, timeout: 30 * time.Second,
-	readerSetup: postgresSetup, beginRead: "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+var postgresEngine = engine{
+	name:        "postgres",
+	dialect:     goose.DialectPostgres,
+	shared:      true,
+	writers:     4,
+	timeout:     30 * time.Second,
+	open:        openPostgres,
+	readerSetup: postgresSetup,
+	writerSetup: postgresWriterSetup,
+	beginRead:   "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
 	// Each statement after the shop's lock must see what the lock's last holder wrote.
-	writerSetup: postgresWriter, beginWrite: "BEGIN ISOLATION LEVEL READ COMMITTED",
-	open: func(url string) (*sql.DB, []goose.ProviderOption, error) {
-		config, err := pgx.ParseConfig(url)
-		if err != nil {
-			// The cause may quote a password.
-			return nil, nil, errors.New("the URL, or a file that it names, cannot be read")
-		}
-		config.ConnectTimeout = cmp.Or(config.ConnectTimeout, beginTimeout)
-		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 600))
-		return stdlib.OpenDB(*config, stdlib.OptionAfterConnect(checkEncoding)), []goose.ProviderOption{goose.WithSessionLocker(locker)}, err
-	},
+	beginWrite: "BEGIN ISOLATION LEVEL READ COMMITTED",
+}
+
+func openPostgres(url string) (*sql.DB, []goose.ProviderOption, error) {
+	config, err := pgx.ParseConfig(url)
+	if err != nil {
+		// The cause may quote a password.
+		return nil, nil, errors.New("the URL, or a file that it names, cannot be read")
+	}
+	if config.ConnectTimeout == 0 {
+		config.ConnectTimeout = beginTimeout
+	}
+
+	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(migrationLockPeriodSeconds, migrationLockTries))
+	if err != nil {
+		return nil, nil, err
+	}
+	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(checkEncoding))
+	return pool, []goose.ProviderOption{goose.WithSessionLocker(locker)}, nil
 }
 
 func checkEncoding(_ context.Context, c *pgx.Conn) error {
@@ -56,8 +73,8 @@ func checkEncoding(_ context.Context, c *pgx.Conn) error {
 	return nil
 }
 
-// numbered turns each ? into $1, $2 and so on. No query has one inside quotes.
-func numbered(query string) string {
+// numberPlaceholders turns each ? into $1, $2 and so on. No query has one inside quotes.
+func numberPlaceholders(query string) string {
 	var out strings.Builder
 	for i, part := range strings.Split(query, "?") {
 		if i > 0 {
@@ -68,58 +85,38 @@ func numbered(query string) string {
 	return out.String()
 }
 
-// passesInPostgres is true of a lost connection, a deadlock, a lack of resources,
-// a shutdown, and a server that has become a standby.
-func passesInPostgres(err error) bool {
-	if _, connecting := errors.AsType[*pgconn.ConnectError](err); connecting {
+// transientClasses are the first two characters of the SQLSTATEs that may pass.
+var transientClasses = []string{
+	"08", // a lost connection
+	"25", // the transaction's state, as on a server that has become a standby
+	"40", // a rollback, as for a deadlock
+	"53", // a lack of resources
+	"57", // an operator's doing, such as a shutdown
+	"58", // a failure of the server's system
+}
+
+var lostConnectionErrors = []error{
+	driver.ErrBadConn,
+	sql.ErrConnDone,
+	io.ErrUnexpectedEOF,
+	io.EOF,
+	pgconn.ErrConnClosed,
+}
+
+func isTransientInPostgres(err error) bool {
+	if _, ok := errors.AsType[*pgconn.ConnectError](err); ok {
 		return true
 	}
 	if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
-		return slices.Contains([]string{"08", "25", "40", "53", "57", "58"}, failure.Code[:2])
+		return slices.Contains(transientClasses, failure.Code[:2])
 	}
-	_, network := errors.AsType[net.Error](err)
-	return network || slices.ContainsFunc([]error{driver.ErrBadConn, sql.ErrConnDone, io.ErrUnexpectedEOF, io.EOF, pgconn.ErrConnClosed},
-		func(lost error) bool { return errors.Is(err, lost) })
+	if _, ok := errors.AsType[net.Error](err); ok {
+		return true
+	}
+	return slices.ContainsFunc(lostConnectionErrors, func(lost error) bool { return errors.Is(err, lost) })
 }
 
 // lockShop makes the shop's writes take turns across replicas, until the commit.
-func lockShop(tx *Tx, shopID int64) error { return tx.Exec("SELECT pg_advisory_xact_lock(?)", shopID) }
-
-// notify tells every replica, at the commit, of the signals that a group raised.
-func notify(tx *Tx, from string, group []*job) error {
-	var topics []string
-	for _, j := range group {
-		topics = append(topics, j.topics...)
-	}
-	if slices.Sort(topics); len(topics) == 0 {
-		return nil
-	}
-	return tx.Exec("SELECT pg_notify(?, ?)", notifyChannel, from+" "+strings.Join(slices.Compact(topics), " "))
-}
-
-// listen raises other replicas' signals until ctx ends. Watchers poll while it is cut off.
-func (db *DB) listen(ctx context.Context) {
-	for ctx.Err() == nil {
-		if raw, err := db.pool.Conn(ctx); err == nil {
-			_ = raw.Raw(func(driverConn any) error { return db.hear(ctx, driverConn.(*stdlib.Conn).Conn()) })
-			_ = raw.Close()
-		}
-		select {
-		case <-time.After(pollInterval):
-		case <-ctx.Done():
-		}
-	}
-}
-
-func (db *DB) hear(ctx context.Context, c *pgx.Conn) error {
-	_, err := c.Exec(ctx, "LISTEN "+notifyChannel)
-	for err == nil {
-		var heard *pgconn.Notification
-		if heard, err = c.WaitForNotification(ctx); err == nil {
-			if from, topics, _ := strings.Cut(heard.Payload, " "); from != db.id {
-				db.signals.raise(strings.Fields(topics))
-			}
-		}
-	}
-	return err
+func lockShop(tx *Tx, shopID int64) error {
+	return tx.Exec("SELECT pg_advisory_xact_lock(?)", shopID)
 }

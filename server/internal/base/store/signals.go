@@ -11,16 +11,43 @@ import (
 // delays work and never strands it.
 const pollInterval = time.Second
 
+// signals has this process's watchers, by topic.
 type signals struct {
 	mu       sync.Mutex
 	watchers map[string][]*Watcher
 }
 
-// Watcher waits for commits that signal one topic.
-type Watcher struct {
-	db    *DB
-	topic string
-	wake  chan struct{}
+func (s *signals) add(w *Watcher) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+
+	if s.watchers == nil {
+		s.watchers = map[string][]*Watcher{}
+	}
+	s.watchers[w.topic] = append(s.watchers[w.topic], w)
+}
+
+func (s *signals) remove(w *Watcher) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+
+	others := slices.DeleteFunc(s.watchers[w.topic], func(other *Watcher) bool { return other == w })
+	if len(others) == 0 {
+		delete(s.watchers, w.topic)
+		return
+	}
+	s.watchers[w.topic] = others
+}
+
+func (s *signals) raise(topics []string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+
+	for _, topic := range topics {
+		for _, watcher := range s.watchers[topic] {
+			watcher.Wake()
+		}
+	}
 }
 
 // Signal wakes the topic's watchers once the transaction has committed.
@@ -30,39 +57,23 @@ func (tx *Tx) Signal(topic string) {
 	}
 }
 
-func (s *signals) raise(topics []string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for _, topic := range topics {
-		for _, watcher := range s.watchers[topic] {
-			watcher.Wake()
-		}
-	}
+// Watcher waits for commits that signal one topic.
+type Watcher struct {
+	db    *DB
+	topic string
+	wake  chan struct{}
 }
 
 // Watch starts watching a topic. Call it before the first look at the database,
 // so that no commit falls between the two, and call Stop when done.
 func (db *DB) Watch(topic string) *Watcher {
 	watcher := &Watcher{db: db, topic: topic, wake: make(chan struct{}, 1)}
-	db.signals.mu.Lock()
-	defer db.signals.mu.Unlock()
-	if db.signals.watchers == nil {
-		db.signals.watchers = map[string][]*Watcher{}
-	}
-	db.signals.watchers[topic] = append(db.signals.watchers[topic], watcher)
+	db.signals.add(watcher)
 	return watcher
 }
 
 // Stop ends the watch.
-func (w *Watcher) Stop() {
-	s := &w.db.signals
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.watchers[w.topic] = slices.DeleteFunc(s.watchers[w.topic], func(other *Watcher) bool { return other == w })
-	if len(s.watchers[w.topic]) == 0 {
-		delete(s.watchers, w.topic)
-	}
-}
+func (w *Watcher) Stop() { w.db.signals.remove(w) }
 
 // Wake ends the current Wait, or the next.
 func (w *Watcher) Wake() {
@@ -81,6 +92,7 @@ func (w *Watcher) Wait(ctx context.Context, until time.Time) bool {
 		defer timer.Stop()
 		due = timer.Chan()
 	}
+
 	select {
 	case <-w.wake:
 	case <-due:

@@ -7,7 +7,6 @@ import (
 	"io/fs"
 	"net/url"
 	"os"
-	"slices"
 	"time"
 
 	"github.com/pressly/goose/v3"
@@ -17,51 +16,98 @@ import (
 
 const checkpointInterval = 300 * time.Millisecond
 
+// Rarer checkpoints write a busy page once and not many times, and what is
+// erased must not linger in free space.
+const sqliteWriterSetup = `
+	PRAGMA cache_size = -8192;
+	PRAGMA wal_autocheckpoint = 10000;
+	PRAGMA temp_store = MEMORY;
+	PRAGMA secure_delete = ON`
+
 var sqliteEngine = engine{
-	name: "sqlite", dialect: goose.DialectSQLite3, writers: 1, open: openSQLite,
-	readerSetup: "PRAGMA query_only = ON", beginRead: "BEGIN",
-	// Rarer checkpoints write a busy page once and not many times, and what is
-	// erased must not linger in free space.
-	writerSetup: "PRAGMA cache_size = -8192; PRAGMA wal_autocheckpoint = 10000; PRAGMA temp_store = MEMORY; PRAGMA secure_delete = ON",
+	name:        "sqlite",
+	dialect:     goose.DialectSQLite3,
+	writers:     1,
+	open:        openSQLite,
+	readerSetup: "PRAGMA query_only = ON",
+	writerSetup: sqliteWriterSetup,
+	beginRead:   "BEGIN",
 	beginWrite:  "BEGIN IMMEDIATE",
 }
 
 func openSQLite(path string) (*sql.DB, []goose.ProviderOption, error) {
 	// The file holds signing secrets, and SQLite would create it world-readable.
-	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o600)
-	if err == nil {
-		err = file.Close()
-	}
-	if err != nil && !errors.Is(err, fs.ErrExist) {
+	if err := createPrivateFile(path); err != nil {
 		return nil, nil, err
 	}
+
 	// Pragmas in the DSN reach every connection.
 	pragmas := url.Values{"_pragma": {
-		"busy_timeout(5000)", "journal_mode(WAL)", "synchronous(FULL)", "foreign_keys(ON)", "journal_size_limit(67108864)",
+		"busy_timeout(5000)",
+		"journal_mode(WAL)",
+		"synchronous(FULL)",
+		"foreign_keys(ON)",
+		"journal_size_limit(67108864)",
 	}}
-	pool, err := sql.Open("sqlite", "file:"+(&url.URL{Path: path}).EscapedPath()+"?"+pragmas.Encode())
+	pool, err := sql.Open("sqlite", sqliteDSN(path, pragmas.Encode()))
 	return pool, nil, err
 }
 
-func passesInSQLite(err error) bool {
-	failure, ok := errors.AsType[*sqlite.Error](err)
-	return ok && slices.Contains([]int{sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_NOMEM, sqlite3.SQLITE_CANTOPEN}, failure.Code()&0xff)
+// createPrivateFile leaves a file that exists as it is.
+func createPrivateFile(path string) error {
+	file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o600)
+	if errors.Is(err, fs.ErrExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	return file.Close()
 }
 
-// checkpoint moves the log into the database file beside the writer, so that the
+func sqliteDSN(path, parameters string) string {
+	location := url.URL{Path: path}
+	return "file:" + location.EscapedPath() + "?" + parameters
+}
+
+func isTransientInSQLite(err error) bool {
+	failure, ok := errors.AsType[*sqlite.Error](err)
+	if !ok {
+		return false
+	}
+	// The low byte of an extended result code is its primary code.
+	switch failure.Code() & 0xff {
+	case sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_NOMEM, sqlite3.SQLITE_CANTOPEN:
+		return true
+	default:
+		return false
+	}
+}
+
+// runCheckpoints moves the log into the database file beside the writer, so that the
 // writer's own checkpoint, which holds up every write, finds little left to do.
-func (db *DB) checkpoint(ctx context.Context) {
-	c := &conn{engine: db.engine, pool: db.pool}
+func (db *DB) runCheckpoints(ctx context.Context) {
+	c := newConn(db.engine, db.pool, "")
 	defer c.discard()
+
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-time.After(checkpointInterval):
 		}
-		// The writer's checkpoint reports any failure that matters.
-		if db.written.Swap(false) && c.open() == nil {
-			_ = c.control("PRAGMA wal_checkpoint(PASSIVE)")
+
+		due := db.checkpointDue.Swap(false)
+		if due {
+			// The writer's checkpoint reports any failure that matters.
+			_ = checkpoint(c)
 		}
 	}
+}
+
+func checkpoint(c *conn) error {
+	if err := c.open(); err != nil {
+		return err
+	}
+	return c.control("PRAGMA wal_checkpoint(PASSIVE)")
 }

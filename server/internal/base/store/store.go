@@ -1,13 +1,9 @@
-// Package store runs transactions: reads on a pool, and writes through a
-// writer that commits all waiting work as a group. The SQL itself lives with the
-// rules, and keeps to what SQLite and PostgreSQL have in common.
 package store
 
 import (
 	"context"
 	"crypto/rand"
 	"database/sql"
-	"errors"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -16,24 +12,38 @@ import (
 	"github.com/jonboulle/clockwork"
 )
 
+// There is a reader for each processor, within these bounds.
+const (
+	minReaders = 4
+	maxReaders = 16
+)
+
+// maxQueueTime keeps calls from piling up behind a server that has gone silent.
+const maxQueueTime = 3 * beginTimeout
+
+// NoShop is the shop of a write that touches no shop's rules.
+const NoShop int64 = 0
+
 // DB is an open database.
 type DB struct {
 	Clock clockwork.Clock
 	// OnTally, if it is set before the first write, hears of what has been committed.
 	OnTally func(what Tally, total int64)
 
-	engine  *engine
-	pool    *sql.DB
+	engine *engine
+	pool   *sql.DB
+	// readers has the connections that no Read is using.
 	readers chan *conn
-	// jobs has a queue for each writer.
-	jobs    []chan *job
-	closing <-chan struct{}
-	stop    func()
-	writing sync.WaitGroup
+	writers []*writer
 	signals signals
-	written atomic.Bool
-	// id tells this process's signals from other replicas'.
-	id string
+	// checkpointDue says that a group has ended since the last checkpoint.
+	checkpointDue atomic.Bool
+	// replicaID tells this process's signals from other replicas'.
+	replicaID string
+
+	closing    <-chan struct{}
+	stop       context.CancelFunc
+	background sync.WaitGroup
 }
 
 // Open opens a SQLite file or a postgres:// URL, creating and migrating it as needed.
@@ -43,25 +53,38 @@ func Open(ctx context.Context, name string, clock clockwork.Clock) (*DB, error) 
 	if err != nil {
 		return nil, err
 	}
-	open, stop := context.WithCancel(context.Background())
+
+	untilClosed, stop := context.WithCancel(context.Background())
 	db := &DB{
-		Clock: clock, engine: e, pool: pool, closing: open.Done(), stop: stop, id: rand.Text(),
-		readers: make(chan *conn, min(max(4, runtime.GOMAXPROCS(0)), 16)),
+		Clock:     clock,
+		engine:    e,
+		pool:      pool,
+		readers:   newReaders(e, pool),
+		replicaID: rand.Text(),
+		closing:   untilClosed.Done(),
+		stop:      stop,
 	}
-	for range cap(db.readers) {
-		db.readers <- &conn{engine: e, pool: pool, setup: e.readerSetup}
-	}
+
 	for range e.writers {
-		jobs := make(chan *job)
-		db.jobs = append(db.jobs, jobs)
-		db.writing.Go(func() { db.write(&conn{engine: e, pool: pool, setup: e.writerSetup}, jobs) })
+		w := newWriter(db)
+		db.writers = append(db.writers, w)
+		db.background.Go(w.run)
 	}
 	if e.shared {
-		db.writing.Go(func() { db.listen(open) })
+		db.background.Go(func() { db.listenToReplicas(untilClosed) })
 	} else {
-		db.writing.Go(func() { db.checkpoint(open) })
+		db.background.Go(func() { db.runCheckpoints(untilClosed) })
 	}
 	return db, nil
+}
+
+func newReaders(e *engine, pool *sql.DB) chan *conn {
+	count := min(max(runtime.GOMAXPROCS(0), minReaders), maxReaders)
+	readers := make(chan *conn, count)
+	for range count {
+		readers <- newConn(e, pool, e.readerSetup)
+	}
+	return readers
 }
 
 // Shared reports whether other replicas may be using the database.
@@ -70,9 +93,10 @@ func (db *DB) Shared() bool { return db.engine.shared }
 // Close waits for transactions in progress and closes the database.
 func (db *DB) Close() error {
 	db.stop()
-	db.writing.Wait()
+	db.background.Wait()
 	for range cap(db.readers) {
-		(<-db.readers).discard()
+		reader := <-db.readers
+		reader.discard()
 	}
 	return db.pool.Close()
 }
@@ -86,10 +110,11 @@ func (db *DB) Read(ctx context.Context, fn func(*Tx) error) error {
 		return unavailable(errClosed)
 	case <-ctx.Done():
 		return ctx.Err()
-	case <-db.impatience():
+	case <-db.queueTimeout():
 		return unavailable(errQueued)
 	}
 	defer func() { db.readers <- reader }()
+
 	if err := reader.begin(db.engine.beginRead); err != nil {
 		return err
 	}
@@ -97,19 +122,43 @@ func (db *DB) Read(ctx context.Context, fn func(*Tx) error) error {
 	return fn(db.newTx(reader))
 }
 
-var errQueued = errors.New("every connection has been busy for too long")
+// Write runs fn as a transaction, and returns once it is durable. An error from
+// fn undoes all that fn wrote. Writes for one shop never overlap, so fn may read,
+// decide and write with no further lock. fn must not block or call Write.
+func (db *DB) Write(ctx context.Context, shopID int64, fn func(*Tx) error) error {
+	j := &job{shopID: shopID, fn: fn, done: make(chan struct{})}
+	select {
+	case db.writerOf(shopID).queue <- j:
+	case <-db.closing:
+		return unavailable(errClosed)
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-db.queueTimeout():
+		return unavailable(errQueued)
+	}
 
-// impatience keeps calls from piling up behind a server that has gone silent.
-func (db *DB) impatience() <-chan time.Time {
+	// Once begun it is seen through, so that the caller knows the outcome.
+	<-j.done
+	return j.err
+}
+
+func (db *DB) writerOf(shopID int64) *writer {
+	return db.writers[uint64(shopID)%uint64(len(db.writers))]
+}
+
+// queueTimeout fires when a call has waited too long for a connection. On SQLite it never does.
+func (db *DB) queueTimeout() <-chan time.Time {
 	if db.Shared() {
-		return time.After(3 * beginTimeout)
+		return time.After(maxQueueTime)
 	}
 	return nil
 }
 
 // Query is Read for a function that returns a value.
-func Query[T any](ctx context.Context, db *DB, fn func(*Tx) (T, error)) (value T, err error) {
-	err = db.Read(ctx, func(tx *Tx) (err error) {
+func Query[T any](ctx context.Context, db *DB, fn func(*Tx) (T, error)) (T, error) {
+	var value T
+	err := db.Read(ctx, func(tx *Tx) error {
+		var err error
 		value, err = fn(tx)
 		return err
 	})
@@ -117,8 +166,10 @@ func Query[T any](ctx context.Context, db *DB, fn func(*Tx) (T, error)) (value T
 }
 
 // Update is Write for a function that returns a value.
-func Update[T any](ctx context.Context, db *DB, shopID int64, fn func(*Tx) (T, error)) (value T, err error) {
-	err = db.Write(ctx, shopID, func(tx *Tx) (err error) {
+func Update[T any](ctx context.Context, db *DB, shopID int64, fn func(*Tx) (T, error)) (T, error) {
+	var value T
+	err := db.Write(ctx, shopID, func(tx *Tx) error {
+		var err error
 		value, err = fn(tx)
 		return err
 	})

@@ -15,27 +15,35 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
 )
 
-// bind stores a time as Unix microseconds (NULL if zero) and an enum by name.
+const replacementCharacter = "\ufffd"
+
+// bind returns arguments in the form in which they are stored.
 func bind(args []any) []any {
 	bound := make([]any, len(args))
 	for i, arg := range args {
-		switch value := arg.(type) {
-		case time.Time:
-			if !value.IsZero() {
-				bound[i] = value.UnixMicro()
-			}
-		case protoreflect.Enum:
-			bound[i] = enum.Name(value)
-		case string:
-			// No stored text is like this, but a lookup may be, and PostgreSQL would refuse it.
-			if bound[i] = arg; strings.IndexByte(value, 0) >= 0 || !utf8.ValidString(value) {
-				bound[i] = strings.ToValidUTF8(strings.ReplaceAll(value, "\x00", "\ufffd"), "\ufffd")
-			}
-		default:
-			bound[i] = arg
-		}
+		bound[i] = storedForm(arg)
 	}
 	return bound
+}
+
+// storedForm stores a time as Unix microseconds (NULL if zero) and an enum by name.
+func storedForm(arg any) any {
+	switch value := arg.(type) {
+	case time.Time:
+		if value.IsZero() {
+			return nil
+		}
+		return value.UnixMicro()
+	case protoreflect.Enum:
+		return enum.Name(value)
+	case string:
+		// No stored text is like this, but a lookup may be, and PostgreSQL would refuse it.
+		if strings.IndexByte(value, 0) >= 0 || !utf8.ValidString(value) {
+			withoutNUL := strings.ReplaceAll(value, "\x00", replacementCharacter)
+			return strings.ToValidUTF8(withoutNUL, replacementCharacter)
+		}
+	}
+	return arg
 }
 
 // NullIfZero stores a zero value as NULL.
@@ -95,7 +103,9 @@ func Enum[E enum.Type](to *E) sql.Scanner {
 
 // JSON scans a text column that holds JSON.
 func JSON(to any) sql.Scanner {
-	return scanner[string](func(text string) error { return json.Unmarshal([]byte(text), to) })
+	return scanner[string](func(text string) error {
+		return json.Unmarshal([]byte(text), to)
+	})
 }
 
 // Proto scans an encoded message, adding to the fields that to already has.
