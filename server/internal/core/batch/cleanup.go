@@ -6,18 +6,77 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 )
 
+const (
+	// storingTime is how long an upload may be without a batch before it is dropped.
+	storingTime   = time.Hour
+	piecesPerDrop = 4
+)
+
 // Forget drops a little of the oldest batch that was uploaded before the cutoff and
 // cannot run again, and returns how many rows went.
 func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
-	id, found, err := store.One(tx, store.Column[int64],
-		"SELECT id FROM batches WHERE created_at < ? AND status IN ('done', 'failed') AND NOT retriable ORDER BY created_at LIMIT 1", cutoff)
-	if !found {
+	batchID, found, err := store.One(tx, store.Column[int64], `
+		SELECT id FROM batches
+		WHERE created_at < ? AND status IN ('done', 'failed') AND NOT retriable
+		ORDER BY created_at LIMIT 1`,
+		cutoff)
+	if err != nil {
 		return 0, err
 	}
-	count, err := tx.Count(`
-		DELETE FROM batch_errors WHERE batch_id = ? AND row_number IN (SELECT row_number FROM batch_errors WHERE batch_id = ? LIMIT ?)`, id, id, limit)
-	if count > 0 || err != nil {
-		return count, err
+	if !found {
+		return 0, nil
 	}
-	return tx.Count("DELETE FROM batches WHERE id = ?", id)
+
+	dropped, err := tx.Count(`
+		DELETE FROM batch_errors
+		WHERE batch_id = ? AND row_number IN (SELECT row_number FROM batch_errors WHERE batch_id = ? LIMIT ?)`,
+		batchID, batchID, limit)
+	if err != nil {
+		return 0, err
+	}
+	if dropped > 0 {
+		return dropped, nil
+	}
+	return tx.Count("DELETE FROM batches WHERE id = ?", batchID)
+}
+
+// DropFiles deletes a few pieces of the files that nothing will read again, and
+// returns how many rows went. It ignores the caller's limit, which is meant for small
+// rows: pieces are large, and deleting that many would hold up other writes.
+func DropFiles(tx *store.Tx, _ int) (int64, error) {
+	uploadID, found, err := findUnneededUpload(tx)
+	if err != nil {
+		return 0, err
+	}
+	if !found {
+		return 0, nil
+	}
+
+	dropped, err := tx.Count(`
+		DELETE FROM upload_pieces
+		WHERE upload_id = ? AND position IN (SELECT position FROM upload_pieces WHERE upload_id = ? LIMIT ?)`,
+		uploadID, uploadID, piecesPerDrop)
+	if err != nil {
+		return 0, err
+	}
+	if dropped > 0 {
+		return dropped, nil
+	}
+	return tx.Count("DELETE FROM uploads WHERE id = ?", uploadID)
+}
+
+// findUnneededUpload passes over a file with refused rows, which is kept for its
+// report, and a dry run's until it can no longer be confirmed.
+func findUnneededUpload(tx *store.Tx) (id int64, found bool, err error) {
+	abandonedBefore := tx.Now.Add(-storingTime)
+	confirmableAfter := tx.Now.Add(-confirmTime - storingTime)
+	return store.One(tx, store.Column[int64], `
+		SELECT id FROM uploads u
+		WHERE (created_at < ? OR EXISTS (SELECT 1 FROM batches WHERE upload_id = u.id))
+			AND NOT EXISTS (
+				SELECT 1 FROM batches
+				WHERE upload_id = u.id AND (status <> 'done' OR error_rows > 0 OR (dry_run AND created_at > ?))
+			)
+		LIMIT 1`,
+		abandonedBefore, confirmableAfter)
 }

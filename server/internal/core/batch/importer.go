@@ -2,7 +2,9 @@ package batch
 
 import (
 	"context"
+	"fmt"
 	"io"
+	"runtime/debug"
 
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/protobuf/proto"
@@ -19,115 +21,132 @@ const (
 	bytesPerWrite = 512 << 10
 )
 
-// run is one worker's pass over one batch.
-type run struct {
+// importer is one worker's pass over one batch.
+type importer struct {
 	*Service
-	// batch is as this run last committed it.
-	batch  *record
+	// batch is as this importer last committed it.
+	batch *storedBatch
+	// caller is who uploaded the file.
 	caller *shop.Caller
 	file   *io.SectionReader
 }
 
-func (r *run) loadCaller(ctx context.Context) (err error) {
-	r.caller, err = store.Query(ctx, r.DB, func(tx *store.Tx) (*shop.Caller, error) {
-		return shop.LoadCaller(tx, r.batch.shopID, r.batch.connectionID)
-	})
-	return err
-}
+// run takes the batch from where it stopped to its end.
+func (im *importer) run(ctx context.Context) (err error) {
+	defer recoverInto(&err)
 
-func (r *run) importFile(ctx context.Context) (err error) {
-	if err := r.loadCaller(ctx); err != nil {
-		return err
-	}
-	file, err := r.Held(ctx, r.batch.shopID, r.batch.uploadID)
+	im.caller, err = im.loadCaller(ctx)
 	if err != nil {
 		return err
 	}
-	r.file = file.SectionReader
-	if r.batch.GetMode() == jisrv1.ImportMode_IMPORT_MODE_REPLACE {
-		return r.replace(ctx)
-	}
-	if err := r.importRows(ctx); err != nil {
+	file, err := im.Held(ctx, im.batch.shopID, im.batch.uploadID)
+	if err != nil {
 		return err
 	}
-	return r.step(ctx, finish)
+	im.file = file.SectionReader
+
+	if im.batch.GetMode() == jisrv1.ImportMode_IMPORT_MODE_REPLACE {
+		return im.replace(ctx)
+	}
+	if err := im.importRows(ctx); err != nil {
+		return err
+	}
+	return im.commit(ctx, finish)
+}
+
+// recoverInto turns a panic into the failure of one batch, which would otherwise
+// stop the hub again at every start.
+func recoverInto(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("panic in a batch: %v\n%s", cause, debug.Stack())
+	}
+}
+
+func (im *importer) loadCaller(ctx context.Context) (*shop.Caller, error) {
+	return store.Query(ctx, im.DB, func(tx *store.Tx) (*shop.Caller, error) {
+		return shop.LoadCaller(tx, im.batch.shopID, im.batch.connectionID)
+	})
 }
 
 // importRows reads and checks rows on one goroutine while it writes on another.
-func (r *run) importRows(ctx context.Context) error {
+func (im *importer) importRows(ctx context.Context) error {
+	// The reading goroutine must not look at im.batch, which each commit replaces.
+	atStart := im.batch
+	chunks := make(chan []*Row, 1)
+
 	group, groupCtx := errgroup.WithContext(ctx)
-	chunks, start := make(chan []*Row, 1), r.batch
 	group.Go(func() (err error) {
 		defer close(chunks)
-		defer recovered(&err)
-		return r.read(groupCtx, start, chunks)
+		defer recoverInto(&err)
+		return im.readChunks(groupCtx, atStart, chunks)
 	})
-	group.Go(func() error {
-		for rows := range chunks {
-			if err := r.step(groupCtx, func(tx *change.Tx, b *record) error { return write(tx, b, rows) }); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	group.Go(func() error { return im.writeChunks(groupCtx, chunks) })
 	return group.Wait()
 }
 
-// read sends the rows that are still to do, checked.
-func (r *run) read(ctx context.Context, b *record, chunks chan<- []*Row) error {
-	var chunk []*Row
-	count, size, checker := 0, 0, newChecker(r.caller.Shop.Shop, b.GetDryRun())
-	send := func() error {
-		select {
-		case chunks <- chunk:
-			chunk, size = nil, 0
-			return nil
-		case <-ctx.Done():
-			return ctx.Err()
-		}
-	}
-	for row, err := range r.Reader.Rows(r.file, b.options) {
+// readChunks sends the rows that are still to do, checked.
+func (im *importer) readChunks(ctx context.Context, b *storedBatch, chunks chan<- []*Row) error {
+	checker := newChecker(im.caller.Shop.Shop, b.GetDryRun())
+	toSkip := b.rowsDone()
+	var next chunk
+
+	for row, err := range im.Reader.Rows(im.file, b.options) {
 		if err != nil {
 			return err
 		}
 		// Rows already done are checked again only to learn their keys.
-		if checker.check(row); count < b.rowsDone() {
-			count++
+		if row.Err == nil {
+			row.Err = checker.check(row)
+		}
+		if toSkip > 0 {
+			toSkip--
 			continue
 		}
-		if chunk, size = append(chunk, row), size+proto.Size(row.Product); len(chunk) == rowsPerWrite || size >= bytesPerWrite {
-			if err := send(); err != nil {
-				return err
-			}
+
+		next.add(row)
+		if !next.isFull() {
+			continue
 		}
-	}
-	return send()
-}
-
-// reload returns the batch as stored, unless another worker has moved it on.
-func (r *run) reload(tx *store.Tx) (*record, error) {
-	b, err := load(tx, r.batch.shopID, r.batch.GetBatchId())
-	if err == nil && (!b.leasedUntil.Equal(r.batch.leasedUntil) || b.rowsDone() != r.batch.rowsDone()) {
-		return nil, errLeaseLost
-	}
-	return b, err
-}
-
-// step commits some work together with the progress that it makes.
-func (r *run) step(ctx context.Context, work func(*change.Tx, *record) error) error {
-	var b *record
-	err := r.Changes.Write(ctx, r.caller, func(tx *change.Tx) (err error) {
-		if b, err = r.reload(tx.Tx); err != nil {
+		if err := send(ctx, chunks, next.rows); err != nil {
 			return err
 		}
-		b.leasedUntil = tx.Now.Add(leaseTime)
-		if err := work(tx, b); err != nil {
+		next = chunk{}
+	}
+	return send(ctx, chunks, next.rows)
+}
+
+// chunk gathers the rows of one write.
+type chunk struct {
+	rows  []*Row
+	bytes int
+}
+
+func (c *chunk) add(row *Row) {
+	c.rows = append(c.rows, row)
+	c.bytes += proto.Size(row.Product)
+}
+
+func (c *chunk) isFull() bool {
+	return len(c.rows) == rowsPerWrite || c.bytes >= bytesPerWrite
+}
+
+func send(ctx context.Context, chunks chan<- []*Row, rows []*Row) error {
+	select {
+	case chunks <- rows:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (im *importer) writeChunks(ctx context.Context, chunks <-chan []*Row) error {
+	for rows := range chunks {
+		err := im.commit(ctx, func(tx *change.Tx, b *storedBatch) error {
+			return writeChunk(tx, b, rows)
+		})
+		if err != nil {
 			return err
 		}
-		return b.save(tx.Tx)
-	})
-	if err == nil {
-		r.batch = b
 	}
-	return err
+	return nil
 }

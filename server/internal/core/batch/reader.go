@@ -17,7 +17,8 @@ const (
 )
 
 // ErrTooLarge is the fault for a file of more than MaxBytes.
-var ErrTooLarge = fault.New(fault.TooLarge, "The file is larger than the limit of 25 MiB. Split it into several uploads.")
+var ErrTooLarge = fault.New(fault.TooLarge,
+	"The file is larger than the limit of 25 MiB. Split it into several uploads.")
 
 // Reader turns a file into rows. The same file and options always give the same
 // rows, which is what lets a batch resume.
@@ -67,8 +68,10 @@ type Marks struct {
 
 // Row is one product of a file.
 type Row struct {
-	// Number counts data records from 1. Line is what an editor shows.
-	Number, Line int
+	// Number counts data records from 1.
+	Number int
+	// Line is what an editor shows.
+	Line int
 	// Input has all that could be read, even if Err is set.
 	catalog.Input
 	Warnings []fault.Warning
@@ -78,5 +81,6 @@ type Row struct {
 	// Swallowed says that a continuation of it looks like another product with its SKU missing.
 	Swallowed bool
 
+	// repeated says that an earlier row has the same key.
 	repeated bool
 }

@@ -14,110 +14,165 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 )
 
-// roster is who a file's rows are, refused ones included.
-type roster struct {
-	shop *jisrv1.Shop
-	// keys and skus map to the row that has them.
-	keys, skus map[string]int
-	// unsure are the rows whose key could not be read or trusted. While one
-	// matches no product, any product might be the one that it meant.
-	unsure map[int]bool
+// replace imports the rows and deactivates what the file lacks. If that would be
+// too much, it writes nothing at all.
+func (im *importer) replace(ctx context.Context) error {
+	plan, err := im.planReplacement(ctx)
+	if err != nil {
+		return err
+	}
+
+	// A batch that is resuming has passed this check already, unless it is a dry run,
+	// which goes through its rows either way.
+	dryRun := im.batch.GetDryRun()
+	passedBefore := im.batch.rowsDone() > 0 && !dryRun
+	refused := plan.deactivatesTooMany() && !im.batch.options.Force && !passedBefore
+
+	if !refused || dryRun {
+		if err := im.importRows(ctx); err != nil {
+			return err
+		}
+		if err := im.deactivate(ctx, plan.absentIDs); err != nil {
+			return err
+		}
+	}
+
+	return im.commit(ctx, func(tx *change.Tx, b *storedBatch) error {
+		b.addFileWarnings(plan.warnings)
+		if refused {
+			b.markFailed(tx.Tx, invalidData, plan.refusal())
+			return nil
+		}
+		return finish(tx, b)
+	})
 }
 
-func (r *run) readRoster() (*roster, error) {
-	names := &roster{shop: r.caller.Shop.Shop, keys: map[string]int{}, skus: map[string]int{}, unsure: map[int]bool{}}
-	for row, err := range r.Reader.Rows(r.file, r.batch.options) {
+// replacement is what a replacing file does beside importing its rows.
+type replacement struct {
+	// absentIDs are the products to deactivate, out of so many active ones.
+	absentIDs []int64
+	active    int
+	warnings  []fault.Warning
+}
+
+// deactivatesTooMany is true of more than a fifth.
+func (r replacement) deactivatesTooMany() bool { return len(r.absentIDs)*5 > r.active }
+
+func (r replacement) refusal() string {
+	return fmt.Sprintf(
+		"Nothing was changed: the file lacks %d of the %d active products, which is more than a fifth. "+
+			"To deactivate them, upload it with force=true.",
+		len(r.absentIDs), r.active)
+}
+
+func (im *importer) planReplacement(ctx context.Context) (replacement, error) {
+	keys, err := im.readKeys()
+	if err != nil {
+		return replacement{}, err
+	}
+	absence, err := store.Query(ctx, im.DB, func(tx *store.Tx) (catalog.Absence, error) {
+		return catalog.Absent(tx, im.batch.shopID, im.batch.GetBatchId(), keys.match)
+	})
+	if err != nil {
+		return replacement{}, err
+	}
+
+	// While a row matches no product, any absent product might be the one that it meant.
+	unidentified := len(keys.unsureRows) + keys.swallowedRows
+	if unidentified > 0 && len(absence.IDs) > 0 {
+		warning := fault.Warn("nothing_deactivated",
+			"No product was deactivated: %d rows do not say which product they are. "+
+				"Mend them and upload the file again.",
+			unidentified)
+		return replacement{active: absence.Active, warnings: []fault.Warning{warning}}, nil
+	}
+	return replacement{absentIDs: absence.IDs, active: absence.Active}, nil
+}
+
+// fileKeys says which products a file's rows are, refused ones included.
+type fileKeys struct {
+	shop     *jisrv1.Shop
+	rowOfKey map[string]int
+	rowOfSKU map[string]int
+	// unsureRows are those whose key could not be read or trusted, until they match a product.
+	unsureRows map[int]bool
+	// swallowedRows counts the rows that seem to hold a second product, which nothing can match.
+	swallowedRows int
+}
+
+func (im *importer) readKeys() (*fileKeys, error) {
+	keys := &fileKeys{
+		shop:       im.caller.Shop.Shop,
+		rowOfKey:   map[string]int{},
+		rowOfSKU:   map[string]int{},
+		unsureRows: map[int]bool{},
+	}
+	for row, err := range im.Reader.Rows(im.file, im.batch.options) {
 		if err != nil {
 			return nil, err
 		}
-		key, err := catalog.Key(names.shop, row)
-		if err != nil || row.Garbled {
-			names.unsure[row.Number] = true
-		}
-		if row.Swallowed {
-			// No product's row has this number, so nothing settles it.
-			names.unsure[-row.Number] = true
-		}
-		names.keys[strings.Clone(key)] = row.Number
-		names.skus[strings.Clone(valid.Identifier(row.GetSku()))] = row.Number
+		keys.add(row)
 	}
-	delete(names.keys, "")
-	return names, nil
+	return keys, nil
 }
 
-// has goes by the SKU too, which spares the product of a row that is refused
-// for a wrong or missing key.
-func (n *roster) has(product catalog.Keyed) bool {
-	key := catalog.KeyOrBlank(n.shop, product)
-	byKey, bySKU := n.keys[key], n.skus[product.GetSku()]
-	delete(n.unsure, byKey)
-	delete(n.unsure, bySKU)
-	return byKey != 0 || bySKU != 0
+func (k *fileKeys) add(row *Row) {
+	key := catalog.KeyOrBlank(k.shop, row)
+	if key == "" || row.Garbled {
+		k.unsureRows[row.Number] = true
+	}
+	if row.Swallowed {
+		k.swallowedRows++
+	}
+
+	// The identifiers are cut from their line, and would keep all of it in memory.
+	if key != "" {
+		k.rowOfKey[strings.Clone(key)] = row.Number
+	}
+	sku := valid.Identifier(row.GetSku())
+	k.rowOfSKU[strings.Clone(sku)] = row.Number
 }
 
-// replace imports the rows and deactivates what the file lacks. If that would be
-// too much, it writes nothing at all.
-func (r *run) replace(ctx context.Context) error {
-	names, err := r.readRoster()
-	if err != nil {
-		return err
-	}
-	var absent []int64
-	var active int
-	err = r.DB.Read(ctx, func(tx *store.Tx) (err error) {
-		absent, active, err = catalog.Absent(tx, r.batch.shopID, r.batch.GetBatchId(), names.has)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	var warnings []fault.Warning
-	if len(names.unsure) > 0 && len(absent) > 0 {
-		absent, warnings = nil, []fault.Warning{fault.Warn("nothing_deactivated",
-			"No product was deactivated: %d rows do not say which product they are. Mend them and upload the file again.", len(names.unsure))}
-	}
-	// A batch that is resuming has passed this check already.
-	tooMany := len(absent)*5 > active && !r.batch.options.Force && (r.batch.rowsDone() == 0 || r.batch.GetDryRun())
-	if !tooMany || r.batch.GetDryRun() {
-		if err := r.importRows(ctx); err != nil {
-			return err
-		}
-		if err := r.deactivate(ctx, absent); err != nil {
-			return err
-		}
-	}
-	return r.step(ctx, func(tx *change.Tx, b *record) error {
-		if b.warn(&Row{}, warnings); !tooMany {
-			return finish(tx, b)
-		}
-		b.end(tx.Tx, jisrv1.BatchErrorKind_BATCH_ERROR_KIND_INVALID_DATA, fmt.Sprintf(
-			"Nothing was changed: the file lacks %d of the %d active products, which is more than a fifth. To deactivate them, upload it with force=true.",
-			len(absent), active))
-		return nil
-	})
+// match reports whether a row names the product, and makes any such row sure. It goes
+// by the SKU too, which spares the product of a row that is refused for a wrong or missing key.
+func (k *fileKeys) match(product catalog.Keyed) bool {
+	rowByKey := k.rowOfKey[catalog.KeyOrBlank(k.shop, product)]
+	rowBySKU := k.rowOfSKU[product.GetSku()]
+	delete(k.unsureRows, rowByKey)
+	delete(k.unsureRows, rowBySKU)
+	return rowByKey != 0 || rowBySKU != 0
 }
 
-func (r *run) deactivate(ctx context.Context, absent []int64) error {
-	if r.batch.GetProcessedRows() == 0 {
+// deactivate does nothing for a file of which no row could be imported.
+func (im *importer) deactivate(ctx context.Context, absentIDs []int64) error {
+	if im.batch.GetProcessedRows() == 0 {
 		return nil
 	}
-	if r.batch.GetDryRun() {
-		return r.step(ctx, func(_ *change.Tx, b *record) error {
-			b.DeactivatedProducts = int32(len(absent))
+	if im.batch.GetDryRun() {
+		return im.commit(ctx, func(_ *change.Tx, b *storedBatch) error {
+			b.DeactivatedProducts = int32(len(absentIDs))
 			return nil
 		})
 	}
-	for ids := range slices.Chunk(absent, rowsPerWrite) {
-		err := r.step(ctx, func(tx *change.Tx, b *record) error {
-			return edit(tx, b, func(editor *catalog.Editor) error {
-				count, err := editor.Deactivate(ids)
-				b.DeactivatedProducts += int32(count)
-				return err
-			})
+
+	for ids := range slices.Chunk(absentIDs, rowsPerWrite) {
+		err := im.commit(ctx, func(tx *change.Tx, b *storedBatch) error {
+			return deactivateChunk(tx, b, ids)
 		})
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func deactivateChunk(tx *change.Tx, b *storedBatch, ids []int64) error {
+	return editCatalog(tx, b, func(editor *catalog.Editor) error {
+		count, err := editor.Deactivate(ids)
+		if err != nil {
+			return err
+		}
+		b.DeactivatedProducts += int32(count)
+		return nil
+	})
 }

@@ -1,12 +1,9 @@
 package catalog
 
 import (
-	"github.com/go-json-experiment/json/jsontext"
-
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fold"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
-	"github.com/jisr-hub/jisr/server/internal/base/wire"
 )
 
 // Fields is a set of a product's fields. Stock and the external id are not among
@@ -36,6 +33,9 @@ const (
 	contentFields = AllFields &^ priceFields
 )
 
+// has reports whether the set has all of these fields.
+func (f Fields) has(fields Fields) bool { return f&fields == fields }
+
 // Input is a product to write. With only Product set, it is the full state.
 type Input struct {
 	*jisrv1.Product
@@ -50,76 +50,85 @@ type Input struct {
 	Available bool
 }
 
-// over returns the full state that results from writing the input over a record.
-func (in *Input) over(old *record) (*jisrv1.Product, error) {
-	if old.id == 0 || in.Omitted|in.StandIns == 0 && !in.Merge {
+// givenParts returns the parts of a product that the input would write.
+func (in *Input) givenParts(old *storedProduct) parts {
+	return parts{
+		content: !in.Omitted.has(contentFields),
+		price:   !in.Omitted.has(priceFields),
+		stock:   in.StockQty != nil || (in.Available && old.GetStockQty() == 0),
+	}
+}
+
+// fullState returns what results from writing the input over a stored product.
+func (in *Input) fullState(old *storedProduct) (*jisrv1.Product, error) {
+	alreadyFull := in.Omitted == 0 && in.StandIns == 0 && !in.Merge
+	if old.isNew() || alreadyFull {
 		return in.Product, nil
 	}
-	keep := in.Omitted | in.StandIns&translated(old.Product, in.Product)
-	p := (&record{Product: in.Product}).clone().Product
-	brand := &jisrv1.Brand{En: p.GetBrand().GetEn(), Ar: p.GetBrand().GetAr()}
-	take(keep&SKU, &p.Sku, old.GetSku())
-	take(keep&Barcode, &p.Barcode, old.Barcode)
-	take(keep&TitleEn, &p.TitleEn, old.GetTitleEn())
-	take(keep&TitleAr, &p.TitleAr, old.GetTitleAr())
-	take(keep&DescEn, &p.DescEn, old.GetDescEn())
-	take(keep&DescAr, &p.DescAr, old.GetDescAr())
-	take(keep&Price, &p.PriceFils, old.PriceFils)
-	take(keep&Discount, &p.DiscountPriceFils, old.DiscountPriceFils)
-	take(keep&TrackStock, &p.TrackStock, old.TrackStock)
-	take(keep&IsActive, &p.IsActive, old.IsActive)
-	take(keep&Categories, &p.CategoryPaths, old.GetCategoryPaths())
-	take(keep&BrandEn, &brand.En, old.GetBrand().GetEn())
-	take(keep&BrandAr, &brand.Ar, old.GetBrand().GetAr())
-	take(keep&Images, &p.ImgUrls, old.GetImgUrls())
-	take(keep&Metadata, &p.MetadataJson, old.GetMetadataJson())
-	p.Brand = tidyBrand(brand)
-	if in.Merge && keep&Metadata == 0 {
+
+	realNames := realTitles(old.Product) | realBrandNames(old.Product, in.Product)
+	kept := in.Omitted | (in.StandIns & realNames)
+	p := withStoredFields(in.Product, old.Product, kept)
+
+	if in.Merge && !kept.has(Metadata) {
 		p.MetadataJson = mergeMetadata(old.GetMetadataJson(), p.GetMetadataJson())
 		if err := valid.Check(&jisrv1.Product{MetadataJson: p.GetMetadataJson()}); err != nil {
 			return nil, err
 		}
 	}
-	return p, checkTextSize(p)
+	if err := checkTextSize(p); err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
-func take[T any](kept Fields, into *T, stored T) {
-	if kept != 0 {
-		*into = stored
+// withStoredFields returns a copy of the given product, in which the kept fields are the stored one's.
+func withStoredFields(given, stored *jisrv1.Product, kept Fields) *jisrv1.Product {
+	p := shallowCopy(given)
+	setIf(kept.has(SKU), &p.Sku, stored.GetSku())
+	setIf(kept.has(Barcode), &p.Barcode, stored.Barcode)
+	setIf(kept.has(TitleEn), &p.TitleEn, stored.GetTitleEn())
+	setIf(kept.has(TitleAr), &p.TitleAr, stored.GetTitleAr())
+	setIf(kept.has(DescEn), &p.DescEn, stored.GetDescEn())
+	setIf(kept.has(DescAr), &p.DescAr, stored.GetDescAr())
+	setIf(kept.has(Price), &p.PriceFils, stored.PriceFils)
+	setIf(kept.has(Discount), &p.DiscountPriceFils, stored.DiscountPriceFils)
+	setIf(kept.has(TrackStock), &p.TrackStock, stored.TrackStock)
+	setIf(kept.has(IsActive), &p.IsActive, stored.IsActive)
+	setIf(kept.has(Categories), &p.CategoryPaths, stored.GetCategoryPaths())
+	setIf(kept.has(Images), &p.ImgUrls, stored.GetImgUrls())
+	setIf(kept.has(Metadata), &p.MetadataJson, stored.GetMetadataJson())
+
+	brand := &jisrv1.Brand{En: given.GetBrand().GetEn(), Ar: given.GetBrand().GetAr()}
+	setIf(kept.has(BrandEn), &brand.En, stored.GetBrand().GetEn())
+	setIf(kept.has(BrandAr), &brand.Ar, stored.GetBrand().GetAr())
+	p.Brand = tidyBrand(brand)
+	return p
+}
+
+func setIf[T any](condition bool, field *T, value T) {
+	if condition {
+		*field = value
 	}
 }
 
-// translated returns the stored names that are real, and no copy of the other
-// language. A brand's count only while the brand is the same.
-func translated(old, next *jisrv1.Product) (fields Fields) {
-	if differ := old.GetTitleEn() != old.GetTitleAr(); differ {
-		fields = TitleEn | TitleAr
-	} else if fields = TitleEn; fold.MostlyArabic(old.GetTitleAr()) {
-		fields = TitleAr
+// realTitles returns the stored titles that are no copy of the other language.
+func realTitles(stored *jisrv1.Product) Fields {
+	switch {
+	case stored.GetTitleEn() != stored.GetTitleAr():
+		return TitleEn | TitleAr
+	case fold.MostlyArabic(stored.GetTitleAr()):
+		return TitleAr
+	default:
+		return TitleEn
 	}
-	if name := next.GetBrand().GetEn(); name == old.GetBrand().GetEn() || name == old.GetBrand().GetAr() {
-		fields |= BrandEn | BrandAr
-	}
-	return fields
 }
 
-// mergeMetadata sets the keys of one object in another, in their places.
-func mergeMetadata(stored, given string) string {
-	fresh := map[string]jsontext.Value{}
-	for key, value := range wire.Members(jsontext.Value(given)) {
-		fresh[key] = value
+// realBrandNames counts the stored brand's names as real only while the brand is the same.
+func realBrandNames(stored, given *jisrv1.Product) Fields {
+	name := given.GetBrand().GetEn()
+	if name == stored.GetBrand().GetEn() || name == stored.GetBrand().GetAr() {
+		return BrandEn | BrandAr
 	}
-	var merged []byte
-	written := map[string]bool{}
-	for _, object := range []string{stored, given} {
-		for key, value := range wire.Members(jsontext.Value(object)) {
-			if newer, ok := fresh[key]; ok {
-				value = newer
-			}
-			if !written[key] {
-				merged, written[key] = wire.AppendMember(merged, key, value), true
-			}
-		}
-	}
-	return string(merged)
+	return 0
 }

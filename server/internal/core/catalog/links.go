@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"cmp"
 	"slices"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -9,14 +8,19 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 )
 
-// nodesOf returns the ids of the paths' categories and of their ancestors.
-func (e *Editor) nodesOf(paths []*jisrv1.CategoryPath) (ids []int64, err error) {
+const categoriesPerUpdate = 256
+
+// categoryIDs returns the ids of the paths' categories and of their ancestors, sorted.
+func (e *Editor) categoryIDs(paths []*jisrv1.CategoryPath) ([]int64, error) {
+	var ids []int64
 	for _, path := range paths {
-		node := &category{}
+		parentID := topLevel
 		for _, nameEn := range path.GetEn() {
-			if node, err = e.category(node.id, nameEn); err != nil {
+			node, err := e.ensureCategory(parentID, nameEn)
+			if err != nil {
 				return nil, err
 			}
+			parentID = node.id
 			ids = append(ids, node.id)
 		}
 	}
@@ -25,53 +29,74 @@ func (e *Editor) nodesOf(paths []*jisrv1.CategoryPath) (ids []int64, err error) 
 }
 
 // relink moves a product from one set of categories to another.
-func (e *Editor) relink(old, next *record) error {
-	before, err := e.nodesOf(old.GetCategoryPaths())
+func (e *Editor) relink(old, next *storedProduct) error {
+	before, err := e.categoryIDs(old.GetCategoryPaths())
 	if err != nil {
 		return err
 	}
-	after, err := e.nodesOf(next.GetCategoryPaths())
+	after, err := e.categoryIDs(next.GetCategoryPaths())
 	if err != nil {
 		return err
 	}
-	for _, id := range after {
-		if next.GetIsActive() {
-			e.counts[id]++
-		}
-		if _, had := slices.BinarySearch(before, id); !had {
-			e.links = append(e.links, id, next.id)
+
+	if old.GetIsActive() {
+		e.addToCounts(before, -1)
+	}
+	if next.GetIsActive() {
+		e.addToCounts(after, 1)
+	}
+
+	for _, categoryID := range after {
+		if _, had := slices.BinarySearch(before, categoryID); !had {
+			e.pendingLinks = append(e.pendingLinks, categoryID, next.id)
 		}
 	}
-	for _, id := range before {
-		if old.GetIsActive() {
-			e.counts[id]--
+	for _, categoryID := range before {
+		if _, stays := slices.BinarySearch(after, categoryID); stays {
+			continue
 		}
-		if _, has := slices.BinarySearch(after, id); !has {
-			if err := cmp.Or(e.writeLinks(), e.tx.Exec("DELETE FROM product_categories WHERE category_id = ? AND product_id = ?", id, next.id)); err != nil {
-				return err
-			}
+		if err := e.unlink(categoryID, next.id); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func (e *Editor) unlink(categoryID, productID int64) error {
+	// The link to delete may be one that is still pending.
+	if err := e.writeLinks(); err != nil {
+		return err
+	}
+	return e.tx.Exec("DELETE FROM product_categories WHERE category_id = ? AND product_id = ?", categoryID, productID)
 }
 
 func (e *Editor) writeLinks() error {
-	links := e.links
-	e.links = nil
+	links := e.pendingLinks
+	e.pendingLinks = nil
 	return e.tx.InsertRows("product_categories (category_id, product_id)", links)
 }
 
+func (e *Editor) addToCounts(categoryIDs []int64, delta int) {
+	for _, id := range categoryIDs {
+		e.pendingCounts[id] += delta
+	}
+}
+
+// writeCounts updates together the categories whose counts change by the same number.
 func (e *Editor) writeCounts() error {
-	byChange := map[int][]int64{}
-	for id, by := range e.counts {
-		if by != 0 {
-			byChange[by] = append(byChange[by], id)
+	byDelta := map[int][]int64{}
+	for id, delta := range e.pendingCounts {
+		if delta != 0 {
+			byDelta[delta] = append(byDelta[delta], id)
 		}
 	}
-	for by, all := range byChange {
-		for ids := range slices.Chunk(all, 256) {
+
+	for delta, allIDs := range byDelta {
+		for ids := range slices.Chunk(allIDs, categoriesPerUpdate) {
 			filter := store.In(new(store.Filter), "id", ids)
-			if err := e.tx.Exec("UPDATE categories SET product_count = product_count + ?"+filter.SQL(), append([]any{by}, filter.Args...)...); err != nil {
+			query := "UPDATE categories SET product_count = product_count + ?" + filter.SQL()
+			args := append([]any{delta}, filter.Args...)
+			if err := e.tx.Exec(query, args...); err != nil {
 				return err
 			}
 		}
@@ -79,17 +104,15 @@ func (e *Editor) writeCounts() error {
 	return nil
 }
 
-// uncount takes products that have just been deactivated out of their categories' counts.
-func uncount(tx *change.Tx, deactivated []*record) error {
-	e := &Editor{tx: tx, counts: map[int64]int{}}
-	for _, r := range deactivated {
-		ids, err := e.nodesOf(r.GetCategoryPaths())
+// subtractFromCounts takes products that have just been deactivated out of their categories' counts.
+func subtractFromCounts(tx *change.Tx, deactivated []*storedProduct) error {
+	e := &Editor{tx: tx, pendingCounts: map[int64]int{}}
+	for _, p := range deactivated {
+		ids, err := e.categoryIDs(p.GetCategoryPaths())
 		if err != nil {
 			return err
 		}
-		for _, id := range ids {
-			e.counts[id]--
-		}
+		e.addToCounts(ids, -1)
 	}
 	return e.writeCounts()
 }

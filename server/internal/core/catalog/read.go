@@ -1,7 +1,6 @@
 package catalog
 
 import (
-	"cmp"
 	"context"
 	"iter"
 
@@ -16,75 +15,117 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
-// Service reads catalogs.
+// Service reads catalogs, and deletes them.
 type Service struct {
 	DB      *store.DB
 	Changes *change.Log
 }
 
-var products = store.Listing[*record]{Select: selectWhole, Key: "id", Scan: scanWhole, KeyOf: func(r *record) int64 { return r.id }}
-
-func isStorefront(caller *shop.Caller) bool { return caller.Role == jisrv1.Role_ROLE_STOREFRONT }
+var products = store.Listing[*storedProduct]{
+	Select: selectWhole,
+	Key:    "id",
+	Scan:   scanWhole,
+	KeyOf:  func(p *storedProduct) int64 { return p.id },
+}
 
 // List returns a page of the products that the caller may see.
-func (s *Service) List(ctx context.Context, caller *shop.Caller, req *jisrv1.ListProductsRequest) (*jisrv1.ListProductsResponse, error) {
-	res := &jisrv1.ListProductsResponse{}
-	return res, s.DB.Read(ctx, func(tx *store.Tx) error {
-		filter, err := filterOf(tx, caller, req)
+func (s *Service) List(
+	ctx context.Context,
+	caller *shop.Caller,
+	req *jisrv1.ListProductsRequest,
+) (*jisrv1.ListProductsResponse, error) {
+	return store.Query(ctx, s.DB, func(tx *store.Tx) (*jisrv1.ListProductsResponse, error) {
+		filter, err := listFilter(tx, caller, req)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		page, next, err := pageOf(tx, caller.Shop.ID, filter, req)
+		page, nextToken, err := readPage(tx, caller.Shop.ID, filter, req)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		for _, r := range page {
-			res.Products = append(res.Products, shownTo(caller, r.Product))
+
+		res := &jisrv1.ListProductsResponse{NextPageToken: nextToken}
+		for _, p := range page {
+			res.Products = append(res.Products, shownTo(caller, p.Product))
 		}
-		res.NextPageToken = next
-		return nil
+		return res, nil
 	})
 }
 
-func pageOf(tx *store.Tx, shopID int64, filter *store.Filter, req *jisrv1.ListProductsRequest) ([]*record, string, error) {
+// readPage returns a page and the next one's token: by id, or the best first if the request is a search.
+func readPage(
+	tx *store.Tx,
+	shopID int64,
+	filter *store.Filter,
+	req *jisrv1.ListProductsRequest,
+) ([]*storedProduct, string, error) {
 	if valid.Blank(req.GetQ()) {
 		return products.Page(tx, filter, req)
 	}
-	ids, next, err := search.Find(tx, shopID, req.GetQ(), filter, req)
-	page := make([]*record, len(ids))
-	for i := 0; i < len(ids) && err == nil; i++ {
-		page[i], err = byID(tx, ids[i])
-	}
-	return page, next, err
-}
 
-func filterOf(tx *store.Tx, caller *shop.Caller, req *jisrv1.ListProductsRequest) (*store.Filter, error) {
-	filter := store.Where("shop_id = ?", caller.Shop.ID).AndIf(isStorefront(caller), "is_active").
-		AndIf(req.IsActive != nil, "is_active = ?", req.GetIsActive()).
-		AndIf(req.GetBrand() != "", "? IN (brand_en, brand_ar)", fold.Text(req.GetBrand())).
-		AndIf(req.MinPriceFils != nil, "coalesce(discount_price_fils, price_fils) >= ?", req.GetMinPriceFils()).
-		AndIf(req.MaxPriceFils != nil, "coalesce(discount_price_fils, price_fils) <= ?", req.GetMaxPriceFils()).
-		AndIf(req.InStock != nil, "(NOT track_stock OR coalesce(stock_qty, 1) > 0) = ?", req.GetInStock())
-	for i, key := range []*string{req.Sku, req.ExternalId, req.Barcode} {
-		if key != nil {
-			withKey(filter, []string{"sku", "external_id", "barcode"}[i], valid.Identifier(*key))
+	ids, nextToken, err := search.Find(tx, shopID, req.GetQ(), filter, req)
+	if err != nil {
+		return nil, "", err
+	}
+	page := make([]*storedProduct, len(ids))
+	for i, id := range ids {
+		page[i], err = loadByID(tx, id)
+		if err != nil {
+			return nil, "", err
 		}
 	}
+	return page, nextToken, nil
+}
+
+func listFilter(tx *store.Tx, caller *shop.Caller, req *jisrv1.ListProductsRequest) (*store.Filter, error) {
+	const (
+		chargedPrice = "coalesce(discount_price_fils, price_fils)"
+		// Untracked or unknown stock counts as in stock.
+		inStock = "(NOT track_stock OR coalesce(stock_qty, 1) > 0)"
+	)
+	filter := store.Where("shop_id = ?", caller.Shop.ID)
+	filter.AndIf(isStorefront(caller), "is_active")
+	filter.AndIf(req.IsActive != nil, "is_active = ?", req.GetIsActive())
+	filter.AndIf(req.GetBrand() != "", "? IN (brand_en, brand_ar)", fold.Text(req.GetBrand()))
+	filter.AndIf(req.MinPriceFils != nil, chargedPrice+" >= ?", req.GetMinPriceFils())
+	filter.AndIf(req.MaxPriceFils != nil, chargedPrice+" <= ?", req.GetMaxPriceFils())
+	filter.AndIf(req.InStock != nil, inStock+" = ?", req.GetInStock())
+
+	if req.Sku != nil {
+		withKey(filter, columnSKU, valid.Identifier(req.GetSku()))
+	}
+	if req.ExternalId != nil {
+		withKey(filter, columnExternalID, valid.Identifier(req.GetExternalId()))
+	}
+	if req.Barcode != nil {
+		withKey(filter, columnBarcode, valid.Identifier(req.GetBarcode()))
+	}
+
 	if req.GetCategory() == "" {
 		return filter, nil
 	}
-	ids, err := findCategories(tx, caller.Shop.ID, req.GetCategory())
-	if len(ids) == 0 {
-		return filter.And("FALSE"), err
+	categoryIDs, err := findCategories(tx, caller.Shop.ID, req.GetCategory())
+	if err != nil {
+		return nil, err
 	}
-	links := store.In(new(store.Filter), "category_id", ids)
-	return filter.And("EXISTS (SELECT 1 FROM product_categories"+links.And("product_id = products.id").SQL()+")", links.Args...), nil
+	return inCategories(filter, categoryIDs), nil
+}
+
+// inCategories narrows a filter to the products under any of the categories.
+func inCategories(filter *store.Filter, categoryIDs []int64) *store.Filter {
+	if len(categoryIDs) == 0 {
+		return filter.And("FALSE")
+	}
+	links := store.In(new(store.Filter), "category_id", categoryIDs)
+	links.And("product_id = products.id")
+	return filter.And("EXISTS (SELECT 1 FROM product_categories"+links.SQL()+")", links.Args...)
 }
 
 // All yields every product that the caller may see, a page at a time.
 func (s *Service) All(ctx context.Context, caller *shop.Caller) iter.Seq2[*jisrv1.Product, error] {
 	return func(yield func(*jisrv1.Product, error) bool) {
-		for req := (&jisrv1.ListProductsRequest{}); ; {
+		req := &jisrv1.ListProductsRequest{}
+		for {
 			page, err := s.List(ctx, caller, req)
 			if err != nil {
 				yield(nil, err)
@@ -95,22 +136,35 @@ func (s *Service) All(ctx context.Context, caller *shop.Caller) iter.Seq2[*jisrv
 					return
 				}
 			}
-			if req.PageToken = page.GetNextPageToken(); req.GetPageToken() == "" {
+
+			if page.GetNextPageToken() == "" {
 				return
 			}
+			req.PageToken = page.GetNextPageToken()
 		}
 	}
 }
 
 // Get returns one product by its SKU.
-func (s *Service) Get(ctx context.Context, caller *shop.Caller, req *jisrv1.GetProductRequest) (*jisrv1.GetProductResponse, error) {
+func (s *Service) Get(
+	ctx context.Context,
+	caller *shop.Caller,
+	req *jisrv1.GetProductRequest,
+) (*jisrv1.GetProductResponse, error) {
 	return store.Query(ctx, s.DB, func(tx *store.Tx) (*jisrv1.GetProductResponse, error) {
-		r, err := bySKU(tx, caller.Shop.ID, valid.Identifier(req.GetSku()))
-		if err != nil || r == nil || isStorefront(caller) && !r.GetIsActive() {
-			return nil, store.Missing(err, "There is no product with the sku %s.", fault.Quote(req.GetSku()))
+		p, err := loadBySKU(tx, caller.Shop.ID, valid.Identifier(req.GetSku()))
+		if err != nil {
+			return nil, err
 		}
-		return &jisrv1.GetProductResponse{Product: shownTo(caller, r.Product)}, nil
+		if p == nil || (isStorefront(caller) && !p.GetIsActive()) {
+			return nil, fault.New(fault.NotFound, "There is no product with the sku %s.", fault.Quote(req.GetSku()))
+		}
+		return &jisrv1.GetProductResponse{Product: shownTo(caller, p.Product)}, nil
 	})
+}
+
+func isStorefront(caller *shop.Caller) bool {
+	return caller.Role == jisrv1.Role_ROLE_STOREFRONT
 }
 
 // shownTo removes, in place, the metadata that the caller may not see.
@@ -125,7 +179,14 @@ func shownTo(caller *shop.Caller, p *jisrv1.Product) *jisrv1.Product {
 // the texts to match any, or nil.
 func Suggest(tx *store.Tx, shopID int64, texts []string) (*string, error) {
 	for _, text := range texts {
-		best, _, err := pageOf(tx, shopID, store.Where("shop_id = ? AND is_active", shopID), &jisrv1.ListProductsRequest{Q: cmp.Or(valid.Identifier(text), "-"), PageSize: 1})
+		req := &jisrv1.ListProductsRequest{Q: valid.Identifier(text), PageSize: 1}
+		if req.GetQ() == "" {
+			// It would list every product.
+			continue
+		}
+
+		active := store.Where("shop_id = ? AND is_active", shopID)
+		best, _, err := readPage(tx, shopID, active, req)
 		if err != nil {
 			return nil, err
 		}
@@ -138,9 +199,25 @@ func Suggest(tx *store.Tx, shopID int64, texts []string) (*string, error) {
 
 // Names returns what events may have called the product with this SKU.
 func Names(tx *store.Tx, in shop.Shop, sku string) ([]string, error) {
-	r, err := bySKU(tx, in.ID, sku)
-	if r == nil {
-		return []string{sku}, err
+	p, err := loadBySKU(tx, in.ID, sku)
+	if err != nil {
+		return nil, err
 	}
-	return []string{sku, r.identifier(enum.Name(in.GetMatchKey()))}, nil
+	if p == nil {
+		return []string{sku}, nil
+	}
+	return []string{sku, p.identifier(enum.Name(in.GetMatchKey()))}, nil
+}
+
+// IsEmpty reports whether a shop has no active product, and no upload that may give it one.
+func IsEmpty(tx *store.Tx, shopID int64) (bool, error) {
+	hasAny, err := tx.Exists(`
+		SELECT 1 FROM products WHERE shop_id = ? AND is_active
+		UNION ALL
+		SELECT 1 FROM batches WHERE shop_id = ? AND `+batchMayRun+` AND NOT dry_run`,
+		shopID, shopID)
+	if err != nil {
+		return false, err
+	}
+	return !hasAny, nil
 }

@@ -1,28 +1,45 @@
 package catalog
 
 import (
-	"cmp"
-
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/search"
 )
 
+const reindexPageSize = 500
+
 // Reindex fills an empty search index from every shop's products.
 func Reindex(tx *store.Tx) error {
-	shops, err := store.All(tx, store.Column[int64], "SELECT id FROM shops")
-	for _, shopID := range shops {
-		for after := int64(0); err == nil; {
-			var page []*record
-			if page, err = store.All(tx, scanWhole, selectWhole+" WHERE shop_id = ? AND id > ? ORDER BY id LIMIT 500", shopID, after); len(page) == 0 {
-				break
-			}
-			var update search.Update
-			for _, r := range page {
-				update.Put(shopID, r.id, 0, search.TextOf(r.Product))
-				after = r.id
-			}
-			err = cmp.Or(err, update.Write(tx))
+	shopIDs, err := store.All(tx, store.Column[int64], "SELECT id FROM shops")
+	if err != nil {
+		return err
+	}
+	for _, shopID := range shopIDs {
+		if err := reindexShop(tx, shopID); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
+}
+
+func reindexShop(tx *store.Tx, shopID int64) error {
+	const query = selectWhole + " WHERE shop_id = ? AND id > ? ORDER BY id LIMIT ?"
+	var lastID int64
+	for {
+		page, err := store.All(tx, scanWhole, query, shopID, lastID, reindexPageSize)
+		if err != nil {
+			return err
+		}
+		if len(page) == 0 {
+			return nil
+		}
+
+		var update search.Update
+		for _, p := range page {
+			update.Put(shopID, p.id, 0, search.TextOf(p.Product))
+		}
+		if err := update.Write(tx); err != nil {
+			return err
+		}
+		lastID = page[len(page)-1].id
+	}
 }

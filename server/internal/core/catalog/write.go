@@ -1,0 +1,105 @@
+package catalog
+
+import (
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/types/known/timestamppb"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/core/search"
+)
+
+// write saves a whole product, and all that hangs on its content.
+func (e *Editor) write(old, next *storedProduct) (jisrv1.RowEffect, error) {
+	changed := changedParts(old, next)
+	effect := effectOf(old, changed)
+	if effect == Unchanged && e.maySkipUnchanged(old, next) {
+		return Unchanged, nil
+	}
+	if effect != Unchanged {
+		next.UpdatedAt = timestamppb.New(e.tx.Now)
+	}
+
+	var err error
+	if changed.content {
+		err = e.saveWithNewContent(old, next)
+	} else {
+		err = next.save(e.tx.Tx, e.tx.Shop.ID)
+	}
+	if err != nil {
+		return 0, err
+	}
+	e.recordChanges(old, next, changed)
+	return effect, nil
+}
+
+func effectOf(old *storedProduct, changed parts) jisrv1.RowEffect {
+	switch {
+	case old.isNew():
+		return Created
+	case changed.isEmpty():
+		return Unchanged
+	default:
+		return Changed
+	}
+}
+
+// maySkipUnchanged is true of a file that repeats what is stored. That is the
+// usual re-sync, and writes nothing.
+func (e *Editor) maySkipUnchanged(old, next *storedProduct) bool {
+	return e.isBatch() && !e.earlierMayRun && old.takenSince == next.takenSince
+}
+
+// saveWithNewContent also keeps the search index and the categories in step.
+func (e *Editor) saveWithNewContent(old, next *storedProduct) error {
+	text := search.TextOf(next.Product)
+	textChanged := text != search.TextOf(old.Product)
+
+	next.ContentVersion++
+	if textChanged {
+		next.searchRank = text.Rank()
+	}
+	if err := next.save(e.tx.Tx, e.tx.Shop.ID); err != nil {
+		return err
+	}
+
+	if textChanged {
+		e.pendingIndex.Put(e.tx.Shop.ID, next.id, search.Key(old.searchRank, old.id), text)
+	}
+	return e.relink(old, next)
+}
+
+func changedParts(old, next *storedProduct) parts {
+	return parts{
+		content: !sameContent(old, next),
+		price:   !samePrices(old, next),
+		stock:   stockDiffers(old, next),
+	}
+}
+
+func sameContent(old, next *storedProduct) bool {
+	return old.GetSku() == next.GetSku() &&
+		sameValue(old.ExternalId, next.ExternalId) &&
+		sameValue(old.Barcode, next.Barcode) &&
+		old.GetIsActive() == next.GetIsActive() &&
+		proto.Equal(textOf(old.Product), textOf(next.Product))
+}
+
+func samePrices(old, next *storedProduct) bool {
+	return sameValue(old.PriceFils, next.PriceFils) && sameValue(old.DiscountPriceFils, next.DiscountPriceFils)
+}
+
+// stockDiffers counts a change of track_stock too, though the content's guard covers that field.
+func stockDiffers(old, next *storedProduct) bool {
+	if !sameValue(old.StockQty, next.StockQty) {
+		return true
+	}
+	return !old.isNew() && !sameValue(old.TrackStock, next.TrackStock)
+}
+
+// sameValue compares optional values.
+func sameValue[T comparable](a, b *T) bool {
+	if a == nil || b == nil {
+		return a == b
+	}
+	return *a == *b
+}
