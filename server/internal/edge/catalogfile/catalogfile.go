@@ -1,73 +1,111 @@
-// Package catalogfile reads and writes catalog files. Reading is a stream, in
-// three steps: a format yields records of named cells, a layout gathers records
-// into drafts of products, and each draft's cells are then read as values.
+// Package catalogfile reads uploaded catalog files. It joins two packages: table
+// knows formats and nothing of products, and layout knows products and nothing of
+// bytes. Package export writes files, and field names the columns for it and layout.
+//
+// Reading is a stream. One row passes through these stages, in this order:
+//
+//  1. [table.RawRow]: cells under the file's own column names, whatever its format and encoding.
+//  2. layout.mappedRow: those cells sorted into fields, by a platform's names for its columns.
+//  3. layout.variant: a mapped row that can be sold, with the parent row that has what it lacks.
+//  4. [layout.TextProduct]: all that the file says of one product, still as text.
+//  5. [batch.Row]: that text read as prices, counts and flags, with its warnings or its error.
+//
+// The canonical layout has no parents, and goes from stage 1 straight to stage 4.
 package catalogfile
 
 import (
+	"errors"
 	"io"
 	"iter"
-	"strings"
+	"slices"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/export"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/layout"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
+
+// errStop ends a pass over a file early.
+var errStop = errors.New("stop reading")
 
 // Reader implements batch.Reader.
 type Reader struct{}
 
 // Survey settles how to read a file and counts its products, or says why it
 // cannot be read.
-func (Reader) Survey(file *io.SectionReader, options *batch.Options) (int, []fault.Warning, error) {
-	if err := CheckColumnMap(options.ColumnMap); err != nil {
+func (Reader) Survey(content *io.SectionReader, options *batch.Options) (int, []fault.Warning, error) {
+	if err := layout.CheckColumnMap(options.ColumnMap); err != nil {
 		return 0, nil, err
 	}
-	s, err := open(file, options)
+
+	count := 0
+	warnings, err := eachProduct(content, options, func(product *layout.TextProduct) error {
+		count++
+		product.CountMarks(&options.Marks)
+		return nil
+	})
 	if err != nil {
 		return 0, nil, err
 	}
-	defer s.close()
-	count := 0
-	err = s.drafts(func(d *draft) error {
-		count++
-		d.countMarks(&options.Marks)
-		return nil
-	})
-	if err == nil && count == 0 {
-		err = errNoProducts
+	if count == 0 {
+		return 0, nil, layout.ErrNoProducts
 	}
-	return count, s.warnings, err
+	return count, warnings, nil
 }
 
 // Rows yields a file's products.
-func (Reader) Rows(file *io.SectionReader, options batch.Options) iter.Seq2[*batch.Row, error] {
+func (Reader) Rows(content *io.SectionReader, options batch.Options) iter.Seq2[*batch.Row, error] {
 	return func(yield func(*batch.Row, error) bool) {
-		err := eachDraft(file, &options, func(d *draft) error {
-			if !yield(d.build(&options), nil) {
+		_, err := eachProduct(content, &options, func(product *layout.TextProduct) error {
+			if !yield(product.Parse(), nil) {
 				return errStop
 			}
 			return nil
 		})
-		if err != nil && !isStop(err) {
+		if err != nil && !errors.Is(err, errStop) {
 			yield(nil, err)
 		}
 	}
 }
 
-func eachDraft(file *io.SectionReader, options *batch.Options, emit func(*draft) error) error {
-	s, err := open(file, options)
+// WriteRefused writes the rows that have a reason, by number, as an [export.Report].
+func (Reader) WriteRefused(
+	to io.Writer,
+	content *io.SectionReader,
+	options batch.Options,
+	reasons map[int]string,
+) error {
+	report := export.NewReport(to, options.Currency)
+	_, err := eachProduct(content, &options, func(product *layout.TextProduct) error {
+		reason, refused := reasons[product.Number]
+		if !refused {
+			return nil
+		}
+		return report.Add(product, reason)
+	})
+	return err
+}
+
+// eachProduct reads a file through, and returns the warnings about it as a whole.
+// It settles the format, encoding and layout where the options leave them open.
+func eachProduct(
+	content *io.SectionReader,
+	options *batch.Options,
+	emit func(*layout.TextProduct) error,
+) ([]fault.Warning, error) {
+	file, err := table.Open(content, options)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	defer s.close()
-	return s.drafts(emit)
-}
+	defer file.Close()
 
-var errNoProducts = fault.New(fault.Invalid, "The file has no products.")
-
-func unreadable(line int, format string, args ...any) error {
-	return fault.New(fault.Invalid, "The file cannot be read: "+format+", on line %d.", append(args, line)...)
-}
-
-func unusable(format string, args ...any) error {
-	return fault.New(fault.Invalid, "The file cannot be read: "+strings.TrimSuffix(format, ".")+".", args...)
+	source, err := layout.Recognise(file, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := source.EachProduct(emit); err != nil {
+		return nil, err
+	}
+	return slices.Concat(file.Warnings, source.Warnings), nil
 }

@@ -1,0 +1,10 @@
+package export_test
+
+import (
+	"os"
+	"testing"
+
+	"github.com/jisr-hub/jisr/server/internal/app/hubtest"
+)
+
+func TestMain(m *testing.M) { os.Exit(hubtest.MainWithLeakCheck(m)) }

@@ -1,0 +1,151 @@
+package layout
+
+import (
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/core/batch"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
+)
+
+func init() {
+	// After the platforms, since it takes a header on less evidence.
+	register(jisrv1.Layout_LAYOUT_CANONICAL, 100, canonical{})
+}
+
+// canonical is the contract's own layout: a product to a row, which in a
+// table a row with no SKU may continue.
+type canonical struct{}
+
+func (canonical) matchTable(t *table.Table, options *batch.Options) *table.Header {
+	if !isCanonical(t.Header, options) {
+		return nil
+	}
+	return t.Header
+}
+
+// isCanonical lets a header with some required column missing through, so that
+// each row is told which.
+func isCanonical(h *table.Header, options *batch.Options) bool {
+	bound := bindColumns(h, options)
+	if options.Merge {
+		return bound.has(field.Named(options.MatchKey))
+	}
+
+	hasTitle := bound.has(field.TitleEn) || bound.has(field.TitleAr)
+	allKnown := !bound.has(field.Extra)
+	named := options.Layout == jisrv1.Layout_LAYOUT_CANONICAL
+	return hasTitle || allKnown || (named && bound.has(field.SKU))
+}
+
+// matchList takes any list. Each row names its own fields, so the first does not speak for the rest.
+func (canonical) matchList(*table.Header, *batch.Options) bool {
+	return true
+}
+
+func (canonical) recognises(h *table.Header, options *batch.Options) bool {
+	return hasSKUAndTitles(h, options)
+}
+
+// checkHeader warns of a price or a stock that seems to be there under another name.
+func (canonical) checkHeader(h *table.Header, options *batch.Options) ([]fault.Warning, error) {
+	var warnings []fault.Warning
+	suggested := suggestColumns(h, options)
+	for _, f := range []field.Field{field.Price, field.Discount, field.StockQty} {
+		name := f.Name(options.Currency)
+		if column, ok := suggested[name]; ok {
+			warnings = append(warnings, fault.Warn("unmapped_column",
+				"The column %s was stored as metadata. If it is '%s', rename it or add it to the column_map.",
+				fault.Quote(column), name))
+		}
+	}
+	return warnings, nil
+}
+
+// read holds each product back until the next row shows that it has ended.
+func (canonical) read(source *Source, emit func(*TextProduct) error) error {
+	var reader *canonicalReader
+	var current *TextProduct
+	err := source.eachRow(func(row *table.RawRow) error {
+		if reader == nil || reader.header != row.Header {
+			reader = newCanonicalReader(row.Header, source.options)
+		}
+		next := reader.read(row)
+		if current == nil {
+			current = next
+			return nil
+		}
+		if !source.file.IsList() && reader.continues(current, next) {
+			current.addContinuation(next)
+			return nil
+		}
+
+		finished := current
+		current = next
+		return emit(finished)
+	})
+	if err != nil {
+		return err
+	}
+	if current == nil {
+		return nil
+	}
+	return emit(current)
+}
+
+// continues reports whether next is more of current. A row with no SKU that
+// names another product, or has no image or category to add, is a product of
+// its own, and is refused for its missing SKU.
+func (c *canonicalReader) continues(current, next *TextProduct) bool {
+	if next.text(field.SKU) != "" || !c.bindings.has(field.SKU) || c.isReport {
+		return false
+	}
+	matchKey := field.Named(c.options.MatchKey)
+	if id := next.text(matchKey); id != "" && id != current.text(matchKey) {
+		return false
+	}
+	return len(next.images) > 0 || len(next.paths) > 0
+}
+
+// addContinuation takes the images and categories of a row that continues the product.
+func (p *TextProduct) addContinuation(next *TextProduct) {
+	p.addImages(next.images)
+	if len(p.paths) < maxListed {
+		p.paths = append(p.paths, next.paths...)
+	}
+	if len(p.warnings) > maxListed {
+		return
+	}
+
+	p.warnings = append(p.warnings, next.warnings...)
+	if next.err != nil {
+		p.fail(fault.New(fault.Invalid, "Line %d continues this product and cannot be read. %s",
+			next.Line, fault.Of(next.err).Message))
+	}
+
+	if !p.isContradictedBy(next) {
+		return
+	}
+	if next.text(field.TitleEn) != "" && next.cells[field.TitleEn] != p.cells[field.TitleEn] {
+		p.swallowed = true
+	}
+	p.warn("continued_row",
+		"Line %d has no SKU, so it continues this product: only its images and categories were read.", next.Line)
+}
+
+// isContradictedBy reports whether a continuation has values of its own, which are lost.
+func (p *TextProduct) isContradictedBy(next *TextProduct) bool {
+	if !next.extras.IsZero() {
+		theirs := next.foldMetadata()
+		ours := p.foldMetadata()
+		if theirs != ours {
+			return true
+		}
+	}
+	for f, value := range next.cells {
+		if value.Text != "" && value != p.cells[f] {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,47 @@
+package layout_test
+
+import (
+	_ "embed"
+	"strings"
+	"testing"
+
+	"github.com/jisr-hub/jisr/server/internal/app/filetest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
+)
+
+var (
+	//go:embed testdata/shopify.csv
+	shopifyFile string
+
+	shopifyNewerNames = strings.NewReplacer(
+		"Handle", "URL handle",
+		"Body (HTML)", "Description",
+		"Variant SKU", "SKU",
+		"Variant Inventory Tracker", "Inventory tracker",
+		"Variant Inventory Qty", "Inventory quantity",
+		"Variant Price", "Price",
+		"Variant Compare At Price", "Compare-at price",
+		"Image Src", "Product image URL",
+	)
+)
+
+func TestShopify(t *testing.T) {
+	const scarf = `"desc_en":"<p>Warm</p>","brand":{"en":"Loom"},"is_active":true,
+		"category_paths":[{"en":["Wear","Hats, Scarves"]}],
+		"img_urls":["https://cdn.example/1.jpg","https://cdn.example/2.jpg"]`
+	want := filetest.Rows(
+		`{"sku":"soap","title_en":"صابون","title_ar":"صابون",
+			"price_fils":1500,"discount_price_fils":null,
+			"track_stock":false,"stock_qty":null,"is_active":false}`,
+		Object(scarf, `"sku":"0071","title_en":"Wool scarf - Red",
+			"price_fils":10000,"discount_price_fils":8000,"stock_qty":0,
+			"metadata":{"options":{"Colour":"Red"},"Cost per item":"-"},
+			"warnings":["title_filled","negative_stock"]`),
+		Object(scarf, `"sku":"scarf-Navy-blue","title_ar":"Wool scarf - Navy blue",
+			"price_fils":9000,"discount_price_fils":null,
+			"warnings":["title_filled","made_sku"]`),
+	)
+	for _, file := range []string{shopifyFile, shopifyNewerNames.Replace(shopifyFile)} {
+		filetest.Read(t, file).Want(`{"layout":"shopify"}`).Want(want)
+	}
+}

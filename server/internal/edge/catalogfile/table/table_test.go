@@ -1,0 +1,48 @@
+package table_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/jisr-hub/jisr/server/internal/app/filetest"
+)
+
+func TestEveryWayOfSavingATableGivesTheSameProducts(t *testing.T) {
+	replace := func(old, with string) string { return strings.ReplaceAll(filetest.PlainCSV, old, with) }
+	for _, file := range []string{
+		// Separators.
+		replace(",", ";"),
+		replace(",", "\t"),
+		replace(",", "|"),
+		"sep=;\r\n" + replace(",", ";"),
+		// Line ends, and empty rows and cells.
+		replace("\n", "\r\n"),
+		replace("\n", "\r"),
+		replace("\n", "\n\n,,,\n"),
+		replace(",\n", "\n"),
+		replace("\n", ",,\n"),
+		strings.TrimSpace(filetest.PlainCSV),
+		// Padding.
+		replace(",", " , "),
+		replace("Café tea", ` "Café tea" `),
+		// Headers.
+		"Prices, June; final\n\n" + replace(",", ";"),
+		"Catalog,,,\n" + filetest.PlainCSV,
+		replace("sku,title_en,title_ar,price_jod", "SKU, Title EN ,title-ar,Price (JOD)"),
+		replace("B,", "sku,title_en,title_ar,price_jod\nB,"),
+		// JSON that is no array.
+		`{"count":2,"products":[` + filetest.ObjectA + "," + filetest.ObjectB + "]}",
+		filetest.ObjectA + "\n" + filetest.ObjectB + "\n",
+	} {
+		filetest.Read(t, file).Want(filetest.PlainRows)
+	}
+
+	filetest.Read(t, "sku;title_en;title_ar\nA;Tea, milk, sugar, mint;شاي, حليب").
+		Want(filetest.Rows(`{"title_en":"Tea, milk, sugar, mint"}`))
+	filetest.Read(t, "sku,title_en,title_ar\nA,5\" nail,مسمار\nB,\"Royal\" jelly,غذاء").
+		Want(filetest.Rows(`{"title_en":"5\" nail"}`, `{"title_en":"\"Royal\" jelly"}`))
+	filetest.Read(t, "sku,title_en,title_ar,SKU\nA,Tea,شاي,B").
+		Want(filetest.Rows(filetest.Refused("given twice")))
+	filetest.Read(t, "sku,title_en,title_ar\nA,\"12 inch,س\nB,nail 5\",س").
+		Want(filetest.Rows(`{"warnings":["line_break"]}`))
+}
