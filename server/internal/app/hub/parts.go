@@ -20,6 +20,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/subscription"
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/layout"
 	"github.com/jisr-hub/jisr/server/internal/edge/dialect/canonical"
 	"github.com/jisr-hub/jisr/server/internal/edge/dialect/hubrise"
 	"github.com/jisr-hub/jisr/server/internal/edge/dialect/keeta"
@@ -44,7 +45,7 @@ func (h *Hub) newAPI() *api.API {
 		DB:             db,
 		Guard:          addressGuard,
 		Outbox:         deliveries,
-		CheckColumnMap: catalogfile.CheckColumnMap,
+		CheckColumnMap: layout.CheckColumnMap,
 	}
 	changes := &change.Log{DB: db, Outbox: deliveries}
 	channels := &channel.Service{DB: db, Guard: addressGuard}

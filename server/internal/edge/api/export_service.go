@@ -12,7 +12,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/base/spool"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
-	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/export"
 )
 
 func (a *API) ExportCatalog(
@@ -42,7 +42,7 @@ func (a *API) writeCatalog(
 ) (*Download, error) {
 	format := cmp.Or(req.GetFormat(), jisrv1.Format_FORMAT_JSON)
 	file, err := spool.Write(func(to io.Writer) error {
-		return catalogfile.Export(to, format, caller.Shop.GetCurrency(), a.Catalog.All(ctx, caller))
+		return export.Catalog(to, format, caller.Shop.GetCurrency(), a.Catalog.All(ctx, caller))
 	})
 	if err != nil {
 		return nil, err

@@ -14,7 +14,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
-	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/layout"
 )
 
 // upload starts a dry run. A sheet whose columns are unknown is held while its
@@ -32,7 +32,7 @@ func (d *dashboard) upload(c *pageContext) error {
 		"force":    upload.Fields["force"],
 	}
 	batchID, err := d.startDryRun(c, options, batch.File{SectionReader: upload.SectionReader})
-	if _, unknown := errors.AsType[*catalogfile.UnknownLayout](err); unknown {
+	if _, unknown := errors.AsType[*layout.UnknownError](err); unknown {
 		return d.holdForMapping(c, upload, options)
 	}
 	if err != nil {
@@ -93,13 +93,13 @@ func (d *dashboard) listColumns(c *pageContext) error {
 	if err == nil {
 		return fault.New(fault.Conflict, "The file needs no mapping now. Upload it again.")
 	}
-	sheet, unknown := errors.AsType[*catalogfile.UnknownLayout](err)
+	sheet, unknown := errors.AsType[*layout.UnknownError](err)
 	if !unknown {
 		return err
 	}
 
 	c.Data["Sheet"] = sheet
-	c.Data["Fields"] = catalogfile.MappableFields(c.Caller.Shop.GetCurrency())
+	c.Data["Fields"] = layout.MappableFields(c.Caller.Shop.GetCurrency())
 	return nil
 }
 
@@ -126,7 +126,7 @@ func (d *dashboard) mapColumns(c *pageContext) error {
 // chosenColumns returns the column for each field that the form gives one.
 func chosenColumns(form url.Values, currency string) map[string]string {
 	columns := map[string]string{}
-	for _, field := range catalogfile.MappableFields(currency) {
+	for _, field := range layout.MappableFields(currency) {
 		if column := form.Get(field); column != "" {
 			columns[field] = column
 		}
