@@ -12,7 +12,7 @@ SCRIPT := server/internal/edge/dashboard/static/script.js
 OPENAPI := $(BUF) build proto --output - | go run ./server/internal/edge/reference/generate
 clients = for language in typescript python php; do $(MAKE) -C client/$$language $(1) || exit; done
 
-.PHONY: build test race soak fuzz bench vuln breaking lint format generate drift check
+.PHONY: build test race soak fuzz bench vuln breaking record-release lint format generate drift check
 
 build: ## Build bin/jisr.
 	go build -o bin/jisr ./server/cmd/jisr
@@ -47,10 +47,12 @@ vuln: ## Look for known vulnerabilities in what the binary calls.
 	go build -C .tools/vuln -o ../bin/ tool
 	$(BIN)/govulncheck ./server/cmd/jisr
 
-AGAINST := main
-breaking: $(BUF) $(PROTODEPS) ## Fail if the protos break those of the commit AGAINST.
-	@old=$$(mktemp -d) && trap 'rm -rf $$old' EXIT && git archive $(AGAINST) proto buf.yaml | tar -xC $$old && \
-		mkdir $$old/.tools && cp -r .tools/protodeps $$old/.tools && $(BUF) breaking proto --against $$old/proto
+breaking: $(BUF) $(PROTODEPS) ## Fail if the protos break those of any release.
+	.ci/breaking
+
+COMMIT := HEAD
+record-release: $(BUF) $(PROTODEPS) ## Record what COMMIT promises, for the tests to hold later commits to.
+	.ci/record-release $(COMMIT)
 
 lint: $(LINT) $(BUF) $(PROTODEPS) ## Lint and type-check every language, and check formatting.
 	$(LINT) run
@@ -78,7 +80,7 @@ drift: $(BUF) $(PROTODEPS) ## Fail if generated code or go.mod is out of date.
 	$(call clients,drift)
 	go mod tidy -diff
 
-check: test lint drift race ## All that CI runs.
+check: test lint drift breaking race ## All that CI runs.
 
 $(BUF): .tools/package-lock.json
 	npm ci --prefix .tools --ignore-scripts --no-audit --no-fund

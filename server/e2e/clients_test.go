@@ -56,10 +56,11 @@ func testClient(t *testing.T, language string) {
 
 	t.Run("scenarios", func(t *testing.T) { runScenarios(t, hub, client) })
 
-	// Installing has nothing to do with the database, so once is enough.
+	// The rest has nothing to do with the database, so once is enough.
 	if OnPostgres() {
 		return
 	}
+	t.Run("released functions", func(t *testing.T) { testReleasedFunctions(t, language) })
 	for _, source := range []string{"package", "git"} {
 		t.Run("example from "+source, func(t *testing.T) { testExample(t, hub, client, source) })
 	}
