@@ -17,11 +17,11 @@ clients = for language in typescript python php; do $(MAKE) -C client/$$language
 build: ## Build bin/jisr.
 	go build -o bin/jisr ./server/cmd/jisr
 
+# The linter runs vet. Four packages at once keep two cores busy while some wait, and fit one PostgreSQL server.
 test: ## Run every test, and name the suites that a missing program skips.
 	@for need in node:TypeScript npm:TypeScript python3:Python php:PHP composer:PHP chromium:browser; do \
 		command -v $${need%:*} >/dev/null || echo "Skipping the $${need#*:} suite: $${need%:*} is not installed."; done
-	@[ -n "$$JISR_TEST_POSTGRES$$(command -v initdb)$(wildcard /usr/lib/postgresql/*/bin/initdb)" ] || echo "Skipping the pass on PostgreSQL: it is not installed."
-	go test -count=1 -parallel 6 -timeout 15m ./...
+	go run ./server/internal/app/hubtest/withpostgres go test -count=1 -vet=off -p 4 -parallel 6 -timeout 15m ./...
 
 RACED := $(addprefix ./server/internal/,app/hub edge/api edge/dialect/shopkit \
 	core/change core/customer core/janitor core/outbox core/subscription)

@@ -108,7 +108,7 @@ func (s *story) orderCauses() []Cause {
 		},
 		{
 			Name:    "the order is being prepared",
-			Do:      func() { s.moveOrder("preparing") },
+			Do:      func() { s.reportStatus("preparing") },
 			Native:  "order.status_changed",
 			Shopkit: "order_change_status order_updated",
 			HubRise: "order.update",
@@ -160,14 +160,14 @@ func (s *story) fulfilmentCauses() []Cause {
 		},
 		{
 			Name:    "the order is dispatched",
-			Do:      func() { s.moveOrder("dispatched") },
+			Do:      func() { s.reportStatus("dispatched") },
 			Native:  "order.status_changed",
 			Shopkit: "order_sent order_change_status order_updated",
 			HubRise: "order.update",
 		},
 		{
 			Name:    "the order is delivered",
-			Do:      func() { s.moveOrder("delivered") },
+			Do:      func() { s.reportStatus("delivered") },
 			Native:  "order.status_changed",
 			Shopkit: "order_delivered order_change_status order_updated",
 			HubRise: "order.update",
@@ -293,7 +293,7 @@ func (s *story) importFile(file string) { s.Import("", file).Want(`{"status":"do
 
 func (s *story) placeOrder() { s.orderRef = s.Place("P0", 2, `"delivery_fee_fils":505`) }
 
-func (s *story) moveOrder(status string) { s.Result(StatusEvent(s.orderRef, status), Applied) }
+func (s *story) reportStatus(status string) { s.Result(StatusEvent(s.orderRef, status), Applied) }
 
 func (s *story) orderPath() string { return "/api/orders/" + s.orderRef }
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net/http"
 
-	"github.com/jisr-hub/jisr/server/internal/base/sign"
 	"github.com/jisr-hub/jisr/server/internal/base/wire"
 	"github.com/jisr-hub/jisr/server/internal/edge/dialect/keeta"
 )
@@ -13,24 +12,30 @@ import (
 const (
 	ChannelSecret = "channel-secret"
 	KeetaURL      = "https://hub.example/keeta/callback"
-	keetaIDs      = `"appId":3762772727,"shopId":145541`
+	keetaAppID    = 3762772727
+	keetaShopID   = 145541
 )
+
+// KeetaAccepted is the pattern for the hub's reply to a good push.
+const KeetaAccepted = `{"code":0,"message":"success"}`
+
+// NewKeetaShop makes a shop in riyals that has Keeta on, and five of product A.
+func (h *Hub) NewKeetaShop() *Shop {
+	s := h.NewShop(`"currency":"SAR"`)
+	s.UseKeeta().Want(`{"app_id":"3762772727","app_secret":"-"}`)
+	s.Upsert("A", `"external_id":"ERP-1","price_fils":1,"stock_qty":5`)
+	return s
+}
 
 // UseKeeta turns Keeta on. more are further settings.
 func (s *Shop) UseKeeta(more ...string) *Reply {
 	s.T.Helper()
-	settings := `"app_id":3762772727,"shop_id":"145541","app_secret":"` + ChannelSecret + `","callback_url":"` + KeetaURL + `"`
-	return s.Owner.Do(http.MethodPut, s.Admin+"/channels/keeta", Object(append([]string{settings}, more...)...)).OK()
+	settings := extend(more,
+		fmt.Sprintf(`"app_id":%d,"shop_id":"%d"`, keetaAppID, keetaShopID),
+		fmt.Sprintf(`"app_secret":%q,"callback_url":%q`, ChannelSecret, KeetaURL),
+	)
+	return s.Owner.Do(http.MethodPut, s.Admin+"/channels/keeta", settings).OK()
 }
-
-// KeetaPush returns a signed push. more are further members, which win over its own.
-func KeetaPush(event int, messageID, message string, more ...string) string {
-	own := fmt.Sprintf(`%s,"eventId":%d,"messageId":%q,"message":%s,"timestamp":1749008143`, keetaIDs, event, messageID, wire.Quote(message))
-	return string(keeta.Signed(KeetaURL, []byte(Object(append([]string{own}, more...)...)), ChannelSecret))
-}
-
-// Anyone returns a client with no key, which speaks plain HTTP.
-func (s *Shop) Anyone() *Client { return &Client{T: s.T, URL: s.Owner.URL, Protocol: JSON} }
 
 // FromKeeta posts a body as Keeta does.
 func (s *Shop) FromKeeta(body string) *Reply {
@@ -38,34 +43,15 @@ func (s *Shop) FromKeeta(body string) *Reply {
 	return s.Anyone().Post("/keeta/"+s.Key+"/webhook", body)
 }
 
-// UseKeysers turns the quote bot on. more are further settings.
-func (s *Shop) UseKeysers(more ...string) {
-	s.T.Helper()
-	s.Owner.Do(http.MethodPut, s.Admin+"/channels/keysers", Object(append(more, `"secret":"`+ChannelSecret+`"`)...)).OK()
+// KeetaPush returns a signed push. more are further members, which win over its own.
+func KeetaPush(event int, messageID, message string, more ...string) string {
+	push := extend(more,
+		fmt.Sprintf(`"appId":%d,"shopId":%d`, keetaAppID, keetaShopID),
+		fmt.Sprintf(`"eventId":%d,"messageId":%q,"message":%s`, event, messageID, wire.Quote(message)),
+		`"timestamp":1749008143`,
+	)
+	return string(keeta.Signed(KeetaURL, []byte(push), ChannelSecret))
 }
-
-// BotPath is where the quote bot posts.
-func (s *Shop) BotPath() string { return "/keysers/" + s.Key + "/api/webhooks/quote-accepted" }
-
-// FromBot posts a signed body as the quote bot does.
-func (s *Shop) FromBot(body string) *Reply {
-	s.T.Helper()
-	return s.Anyone().WithHeader("X-Webhook-Signature", "sha256="+sign.Hex(ChannelSecret, []byte(body))).Post(s.BotPath(), body)
-}
-
-// BotEvent returns an envelope whose id ends in the number. more win over its own members.
-func BotEvent(number int, payload string, more ...string) string {
-	return Object(append([]string{fmt.Sprintf(`"event_id":"00000000-0000-1000-8000-%012d"`, number),
-		`"event_type":"quote_accepted","version":"1.0","timestamp":"2026-06-20T11:59:00.123456+00:00","payload":` + payload}, more...)...)
-}
-
-// Offer returns a valid payload. more win over its own members.
-func Offer(more ...string) string {
-	return Object(append([]string{`"customerName":"Seller","customerPhone":"+27000000001","items":[{"name":"Camera","botEstimatedPrice":120.5}]`}, more...)...)
-}
-
-// KeetaAccepted is the pattern for the hub's reply to a good push.
-const KeetaAccepted = `{"code":0,"message":"success"}`
 
 // KeetaOrder is two of A and one thing that the shop has never heard of, with fees and a discount.
 func KeetaOrder(id int64, currency string) string {
@@ -84,10 +70,36 @@ func KeetaOrder(id int64, currency string) string {
 	}`, id, currency)
 }
 
-// NewKeetaShop makes a shop in riyals that has Keeta on, and five of product A.
-func (h *Hub) NewKeetaShop() *Shop {
-	s := h.NewShop(`"currency":"SAR"`)
-	s.UseKeeta().Want(`{"app_id":"3762772727","app_secret":"-"}`)
-	s.Upsert("A", `"external_id":"ERP-1","price_fils":1,"stock_qty":5`)
-	return s
+// UseKeysers turns the quote bot on. more are further settings.
+func (s *Shop) UseKeysers(more ...string) {
+	s.T.Helper()
+	settings := extend(more, `"secret":"`+ChannelSecret+`"`)
+	s.Owner.Do(http.MethodPut, s.Admin+"/channels/keysers", settings).OK()
+}
+
+// BotPath is where the quote bot posts.
+func (s *Shop) BotPath() string { return "/keysers/" + s.Key + "/api/webhooks/quote-accepted" }
+
+// FromBot posts a signed body as the quote bot does.
+func (s *Shop) FromBot(body string) *Reply {
+	s.T.Helper()
+	signature := "sha256=" + HexHMAC(ChannelSecret, body)
+	return s.Anyone().WithHeader("X-Webhook-Signature", signature).Post(s.BotPath(), body)
+}
+
+// BotEvent returns an envelope whose id ends in the number. more win over its own members.
+func BotEvent(number int, payload string, more ...string) string {
+	return extend(more,
+		fmt.Sprintf(`"event_id":"00000000-0000-1000-8000-%012d"`, number),
+		`"event_type":"quote_accepted","version":"1.0","timestamp":"2026-06-20T11:59:00.123456+00:00"`,
+		`"payload":`+payload,
+	)
+}
+
+// Offer returns a valid payload. more win over its own members.
+func Offer(more ...string) string {
+	return extend(more,
+		`"customerName":"Seller","customerPhone":"+27000000001"`,
+		`"items":[{"name":"Camera","botEstimatedPrice":120.5}]`,
+	)
 }

@@ -18,6 +18,12 @@ func (s *Shop) Subscribe(url, topics string) string {
 	return "/api/subscriptions/" + made.Text("id")
 }
 
+// SetOutboundURL changes where the connector's deliveries go. With "" they have nowhere to go.
+func (s *Shop) SetOutboundURL(url string) *Reply {
+	s.T.Helper()
+	return s.Owner.Post(s.Admin+"/integration", `{"outbound_url":"`+url+`"}`).OK()
+}
+
 // LatestDelivery returns the path of the shop's newest delivery.
 func (s *Shop) LatestDelivery() string {
 	s.T.Helper()

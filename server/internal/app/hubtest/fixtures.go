@@ -2,6 +2,7 @@ package hubtest
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -14,8 +15,10 @@ const (
 
 // Patterns for an event's result.
 const (
-	Applied = `{"status":"applied"}`
-	Stale   = `{"status":"skipped","reason":"~stale"}`
+	Applied   = `{"status":"applied"}`
+	Skipped   = `{"status":"skipped"}`
+	Duplicate = `{"status":"duplicate"}`
+	Stale     = `{"status":"skipped","reason":"~stale"}`
 )
 
 // Refused is the pattern for the result of an event whose error holds the text.
@@ -36,6 +39,46 @@ const (
 		"img_urls":["https://cdn.example/a.jpg"],
 		"metadata":{"origin":"Ajloun"}`
 )
+
+// Object joins members into a JSON object, passing over empty ones.
+func Object(members ...string) string {
+	var kept []string
+	for _, member := range members {
+		if member != "" {
+			kept = append(kept, member)
+		}
+	}
+	return "{" + strings.Join(kept, ",") + "}"
+}
+
+// List joins JSON values into a list.
+func List(values ...string) string { return "[" + strings.Join(values, ",") + "]" }
+
+// extend returns an object of the usual members and then more. The hub reads the last of a repeated key.
+func extend(more []string, usual ...string) string { return Object(slices.Concat(usual, more)...) }
+
+// Product returns a valid product with more members, which win over its own.
+func Product(sku string, more ...string) string {
+	return extend(more, fmt.Sprintf(`"sku":%q`, sku), `"title_en":"Tea","title_ar":"شاي"`)
+}
+
+// Order returns an order of one item, with more members.
+func Order(sku string, qty int, more ...string) string {
+	return extend(more,
+		`"customer":{"name":"Shopper","phone":"+962700000001"}`,
+		fmt.Sprintf(`"items":[{"sku":%q,"qty":%d}]`, sku, qty),
+	)
+}
+
+// Event returns an envelope. more are further members of it.
+func Event(eventType, data string, more ...string) string {
+	return extend(more, `"event_type":"`+eventType+`"`, `"data":`+data)
+}
+
+// UpsertEvent returns the Event that stores a Product.
+func UpsertEvent(sku string, more ...string) string {
+	return Event("product.upserted", Product(sku, more...))
+}
 
 // OccurredAt is the member that dates an Event, some minutes from the Epoch.
 func OccurredAt(minutes int) string {

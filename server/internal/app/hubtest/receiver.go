@@ -14,7 +14,9 @@ import (
 type Receiver struct {
 	URL string
 
-	t        testing.TB
+	t testing.TB
+	// path is random, since the port may have been an earlier receiver's, for which deliveries are still due.
+	path     string
 	received chan *Reply
 	answer   atomic.Pointer[Answer]
 }
@@ -22,32 +24,44 @@ type Receiver struct {
 // Answer replies to one request, whose body has been read into got.
 type Answer func(w http.ResponseWriter, r *http.Request, got *Reply)
 
+// maxUnread is how many requests a receiver keeps for Next.
+const maxUnread = 20_000
+
 // NewReceiver starts an endpoint that answers 200 until it is told otherwise.
 func NewReceiver(t testing.TB) *Receiver {
-	rec := &Receiver{t: t, received: make(chan *Reply, 20_000)}
-	rec.AnswerWith(http.StatusOK, "")
-	// Its port may have been an earlier receiver's, for which deliveries are still due.
-	path := "/" + rand.Text()
-	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		body, err := io.ReadAll(r.Body)
-		if err != nil || r.URL.Path != path {
-			w.WriteHeader(http.StatusNotFound)
-			return
-		}
-		got := &Reply{T: t, Call: "webhook " + r.Method + " " + r.URL.String(), Status: http.StatusOK, Header: r.Header, Body: string(body)}
-		answer := *rec.answer.Load()
-		select {
-		case rec.received <- got:
-		default: // A soak sends more than anyone reads.
-		}
-		answer(w, r, got)
-	}))
+	r := &Receiver{t: t, path: "/" + rand.Text(), received: make(chan *Reply, maxUnread)}
+	r.AnswerWith(http.StatusOK, "")
+
+	server := httptest.NewServer(http.HandlerFunc(r.serve))
 	t.Cleanup(func() {
 		server.CloseClientConnections()
 		server.Close()
 	})
-	rec.URL = server.URL + path
-	return rec
+	r.URL = server.URL + r.path
+	return r
+}
+
+func (r *Receiver) serve(w http.ResponseWriter, req *http.Request) {
+	body, err := io.ReadAll(req.Body)
+	if err != nil || req.URL.Path != r.path {
+		w.WriteHeader(http.StatusNotFound)
+		return
+	}
+	got := &Reply{
+		T:      r.t,
+		Call:   "webhook " + req.Method + " " + req.URL.String(),
+		Status: http.StatusOK,
+		Header: req.Header,
+		Body:   string(body),
+	}
+
+	// The answer is chosen first, since a test may change it as soon as it has seen the request.
+	answer := *r.answer.Load()
+	select {
+	case r.received <- got:
+	default: // A soak sends more than anyone reads.
+	}
+	answer(w, req, got)
 }
 
 // Answer sets how requests are answered from now on.
@@ -71,21 +85,6 @@ func (r *Receiver) Hang() {
 	})
 }
 
-// Next waits for a request.
-func (r *Receiver) Next() *Reply {
-	r.t.Helper()
-	select {
-	case got := <-r.received:
-		return got
-	case <-time.After(patience):
-		r.t.Fatalf("no webhook came in %s", patience)
-		return nil
-	}
-}
-
-// Unread counts the requests that Next has not returned.
-func (r *Receiver) Unread() int { return len(r.received) }
-
 // Hold keeps requests unanswered until release gives their status. Each reply echoes its request.
 func (r *Receiver) Hold() (release func(status int)) {
 	var answer int
@@ -102,3 +101,18 @@ func (r *Receiver) Hold() (release func(status int)) {
 		close(released)
 	}
 }
+
+// Next waits for a request.
+func (r *Receiver) Next() *Reply {
+	r.t.Helper()
+	select {
+	case got := <-r.received:
+		return got
+	case <-time.After(patience):
+		r.t.Fatalf("no webhook came in %s", patience)
+		return nil
+	}
+}
+
+// Unread counts the requests that Next has not returned.
+func (r *Receiver) Unread() int { return len(r.received) }

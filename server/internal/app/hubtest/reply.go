@@ -3,9 +3,7 @@ package hubtest
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -38,7 +36,7 @@ func (r *Reply) Want(pattern string) *Reply {
 // OK checks only that the call succeeded.
 func (r *Reply) OK() *Reply {
 	r.T.Helper()
-	if r.Status/100 != 2 {
+	if !r.succeeded() {
 		r.T.Fatal(r.describe("it failed"))
 	}
 	return r
@@ -50,7 +48,7 @@ func (r *Reply) Is(status int, pattern string) *Reply {
 	if r.Status != status {
 		r.T.Fatal(r.describe(fmt.Sprint("want status ", status)))
 	}
-	if wrong := differ("", r.parse(pattern), r.parse(r.Body)); wrong != "" {
+	if wrong := mismatch("", r.parse(pattern), r.parse(r.Body)); wrong != "" {
 		r.T.Fatal(r.describe(wrong))
 	}
 	return r
@@ -59,47 +57,95 @@ func (r *Reply) Is(status int, pattern string) *Reply {
 // Differs says how the reply falls short of Want, or returns "".
 func (r *Reply) Differs(pattern string) string {
 	r.T.Helper()
-	if r.Status/100 != 2 {
+	if !r.succeeded() {
 		return r.describe("it failed")
 	}
-	if wrong := differ("", r.parse(pattern), r.parse(r.Body)); wrong != "" {
+	if wrong := mismatch("", r.parse(pattern), r.parse(r.Body)); wrong != "" {
 		return r.describe(wrong)
 	}
 	return ""
 }
 
-var statuses = map[string]int{
-	"invalid_argument": 400, "unauthenticated": 401, "permission_denied": 403, "not_found": 404, "method_not_allowed": 405,
-	"already_exists": 409, "failed_precondition": 409, "too_large": 413, "resource_exhausted": 429, "internal": 500, "unavailable": 503,
+var statusOfCode = map[string]int{
+	"invalid_argument":    http.StatusBadRequest,
+	"unauthenticated":     http.StatusUnauthorized,
+	"permission_denied":   http.StatusForbidden,
+	"not_found":           http.StatusNotFound,
+	"method_not_allowed":  http.StatusMethodNotAllowed,
+	"already_exists":      http.StatusConflict,
+	"failed_precondition": http.StatusConflict,
+	"too_large":           http.StatusRequestEntityTooLarge,
+	"resource_exhausted":  http.StatusTooManyRequests,
+	"internal":            http.StatusInternalServerError,
+	"unavailable":         http.StatusServiceUnavailable,
 }
 
 // Fails checks that the call was refused with a code, and a message that holds text.
 func (r *Reply) Fails(code, text string) *Reply {
 	r.T.Helper()
-	status := statuses[code]
+	status := statusOfCode[code]
 	if r.Status == rpcFailed {
-		if status = rpcFailed; code == "too_large" {
+		status = rpcFailed
+		if code == "too_large" {
+			// RPC has no such code.
 			code = "invalid_argument"
 		}
 	}
-	pattern, _ := json.Marshal(map[string]string{"code": code, "error": "~" + text})
+	pattern, err := json.Marshal(map[string]string{"code": code, "error": "~" + text})
+	Must(r.T, err)
 	return r.Is(status, string(pattern))
+}
+
+// WantHeader checks a header's value.
+func (r *Reply) WantHeader(name, value string) *Reply {
+	r.T.Helper()
+	if got := r.Header.Get(name); got != value {
+		r.T.Fatal(r.describe(fmt.Sprintf("%s is %q, want %q", name, got, value)))
+	}
+	return r
+}
+
+// Contains checks that the body holds the text, byte for byte.
+func (r *Reply) Contains(text string) *Reply {
+	r.T.Helper()
+	if !strings.Contains(r.Body, text) {
+		r.T.Fatal(r.describe(fmt.Sprintf("it lacks %q", text)))
+	}
+	return r
+}
+
+// Lacks checks that the body does not hold the text.
+func (r *Reply) Lacks(text string) *Reply {
+	r.T.Helper()
+	if strings.Contains(r.Body, text) {
+		r.T.Fatal(r.describe(fmt.Sprintf("it shows %q", text)))
+	}
+	return r
 }
 
 // At returns the value at a path such as "items.0.sku", or nil.
 func (r *Reply) At(path string) any {
 	r.T.Helper()
 	value := r.parse(r.Body)
-	for step := range strings.FieldsFuncSeq(path, func(c rune) bool { return c == '.' }) {
-		list, isList := value.([]any)
-		object, _ := value.(map[string]any)
-		if index, err := strconv.Atoi(step); err == nil && isList && index < len(list) {
-			value = list[index]
-		} else {
-			value = object[step]
+	for step := range strings.SplitSeq(path, ".") {
+		if step != "" {
+			value = child(value, step)
 		}
 	}
 	return value
+}
+
+// child returns an object's member or a list's item, or nil.
+func child(parent any, step string) any {
+	switch parent := parent.(type) {
+	case map[string]any:
+		return parent[step]
+	case []any:
+		if index, err := strconv.Atoi(step); err == nil && index < len(parent) {
+			return parent[index]
+		}
+	}
+	return nil
 }
 
 // Text returns the string or number at a path, which must be there.
@@ -113,74 +159,29 @@ func (r *Reply) Text(path string) string {
 }
 
 // Each returns one key of every object in the list at a path.
-func (r *Reply) Each(path, key string) (values []string) {
+func (r *Reply) Each(path, key string) []string {
 	r.T.Helper()
 	list, _ := r.OK().At(path).([]any)
+	var values []string
 	for _, item := range list {
 		values = append(values, fmt.Sprint(item.(map[string]any)[key]))
 	}
 	return values
 }
 
+func (r *Reply) succeeded() bool { return r.Status/100 == 2 }
+
 func (r *Reply) describe(wrong string) string {
 	return fmt.Sprintf("%s: %s\ngot %d %.3000s", r.Call, wrong, r.Status, r.Body)
 }
 
-func (r *Reply) parse(text string) (value any) {
+func (r *Reply) parse(text string) any {
 	r.T.Helper()
 	decoder := json.NewDecoder(strings.NewReader(text))
 	decoder.UseNumber()
+	var value any
 	if err := decoder.Decode(&value); err != nil {
 		r.T.Fatalf("%s: not JSON (%v): %.500s", r.Call, err, text)
 	}
 	return value
-}
-
-func differ(path string, want, got any) string {
-	wrong := fmt.Sprintf("%s is %#v, want %#v", path, got, want)
-	switch want := want.(type) {
-	case map[string]any:
-		object, ok := got.(map[string]any)
-		if !ok {
-			return wrong
-		}
-		for _, key := range slices.Sorted(maps.Keys(want)) {
-			value, present := object[key]
-			if absent := want[key] == "-"; absent == present {
-				return fmt.Sprintf("%s.%s is present: %t", path, key, present)
-			}
-			if wrong := differ(path+"."+key, want[key], value); present && wrong != "" {
-				return wrong
-			}
-		}
-		return ""
-	case []any:
-		list, ok := got.([]any)
-		if !ok || len(list) != len(want) {
-			return fmt.Sprintf("%s has %d items, want a list of %d", path, len(list), len(want))
-		}
-		for i := range want {
-			if wrong := differ(path+"."+strconv.Itoa(i), want[i], list[i]); wrong != "" {
-				return wrong
-			}
-		}
-		return ""
-	case string:
-		text, isText := got.(string)
-		if want == "*" && got != nil || isText && strings.HasPrefix(want, "~") && strings.Contains(text, want[1:]) {
-			return ""
-		}
-	}
-	if want != got {
-		return wrong
-	}
-	return ""
-}
-
-// Equal checks a value in one line.
-func Equal[T any](t testing.TB, what string, got, want T) {
-	t.Helper()
-	if g, w := fmt.Sprintf("%q", fmt.Sprint(got)), fmt.Sprintf("%q", fmt.Sprint(want)); g != w {
-		t.Fatalf("%s is %s, want %s", what, g, w)
-	}
 }

@@ -3,7 +3,6 @@ package hubtest
 import (
 	"fmt"
 	"net/url"
-	"strings"
 	"testing"
 )
 
@@ -27,46 +26,48 @@ func NewShop(operator *Client, settings string) *Shop {
 	s := &Shop{T: operator.T, Operator: operator, Hooks: NewReceiver(operator.T)}
 	s.Key = operator.Post("/api/admin/shops", Object(`"name":"Test shop"`, settings)).OK().Text("public_key")
 	s.Admin = "/api/admin/shops/" + s.Key
-	keys := operator.Post(s.Admin+"/integration", `{"outbound_url":"`+s.Hooks.URL+`"}`).OK()
-	s.Connector, s.Secret = operator.WithKey(keys.Text("api_key")), keys.Text("signing_secret")
+
+	integration := operator.Post(s.Admin+"/integration", `{"outbound_url":"`+s.Hooks.URL+`"}`).OK()
+	s.Connector = operator.WithKey(integration.Text("api_key"))
+	s.Secret = integration.Text("signing_secret")
+
 	s.Owner, _ = s.Connect("owner")
 	s.Storefront, _ = s.Connect("storefront")
 	s.Subscriber, s.SubscriberSecret = s.Connect("subscriber")
 	return s
 }
 
+// NewShop makes a shop that speaks plain JSON.
+func (h *Hub) NewShop(settings string) *Shop { return NewShop(h.Operator(h.t, JSON), settings) }
+
+// NewShopWithProduct makes a shop with one product, A, which has a price and never runs out.
+func (h *Hub) NewShopWithProduct() *Shop {
+	s := h.NewShop("")
+	s.Upsert("A", `"price_fils":1000`)
+	return s
+}
+
 // Connect makes one more connection, and returns its client and secret.
 func (s *Shop) Connect(role string) (*Client, string) {
 	s.T.Helper()
-	made := s.Operator.Post(s.Admin+"/connections", fmt.Sprintf(`{"name":%q,"role":%[1]q}`, role)).OK()
+	made := s.Operator.Post(s.Admin+"/connections", fmt.Sprintf(`{"name":%q,"role":%q}`, role, role)).OK()
 	return s.Operator.WithKey(made.Text("api_key")), made.Text("signing_secret")
 }
 
-// Object joins members into a JSON object, passing over empty ones.
-func Object(members ...string) string {
-	var kept []string
-	for _, member := range members {
-		if member != "" {
-			kept = append(kept, member)
-		}
-	}
-	return "{" + strings.Join(kept, ",") + "}"
+// SubscriberID returns the id of the Subscriber's connection.
+func (s *Shop) SubscriberID() string {
+	s.T.Helper()
+	// It comes after the owner's and the storefront's.
+	return s.Owner.Get(s.Admin + "/connections").Text("connections.2.id")
 }
 
-// Event returns an envelope. more are further members of it.
-func Event(eventType, data string, more ...string) string {
-	return Object(append([]string{`"event_type":"` + eventType + `"`, `"data":` + data}, more...)...)
-}
+// Anyone returns a client with no key, which speaks plain HTTP.
+func (s *Shop) Anyone() *Client { return &Client{T: s.T, URL: s.Owner.URL, Protocol: JSON} }
 
-// Product returns a valid product with more members, which win over its own.
-func Product(sku string, more ...string) string {
-	return Object(append([]string{fmt.Sprintf(`"sku":%q,"title_en":"Tea","title_ar":"شاي"`, sku)}, more...)...)
-}
-
-// Send posts envelopes as a batch.
+// Send posts envelopes as a list.
 func (s *Shop) Send(envelopes ...string) *Reply {
 	s.T.Helper()
-	return s.Connector.Post("/api/integration/events", "["+strings.Join(envelopes, ",")+"]")
+	return s.Connector.Post(EventsPath, List(envelopes...))
 }
 
 // Result sends one event and checks its result against a pattern.
@@ -78,7 +79,7 @@ func (s *Shop) Result(envelope, pattern string) {
 // Apply sends one event that must be applied.
 func (s *Shop) Apply(eventType, data string, more ...string) {
 	s.T.Helper()
-	s.Result(Event(eventType, data, more...), `{"status":"applied"}`)
+	s.Result(Event(eventType, data, more...), Applied)
 }
 
 // Upsert stores a Product.
@@ -87,17 +88,16 @@ func (s *Shop) Upsert(sku string, more ...string) {
 	s.Apply("product.upserted", Product(sku, more...))
 }
 
+// SetStock changes a product's stock by an event.
+func (s *Shop) SetStock(sku string, qty int) {
+	s.T.Helper()
+	s.Apply("stock.changed", fmt.Sprintf(`{"sku":%q,"stock_qty":%d}`, sku, qty))
+}
+
 // Read returns a product as the connector sees it.
 func (s *Shop) Read(sku string) *Reply {
 	s.T.Helper()
 	return s.Connector.Get("/api/products/" + url.PathEscape(sku))
-}
-
-// Order returns an order of one item, with more members.
-func Order(sku string, qty int, more ...string) string {
-	return Object(append([]string{
-		`"customer":{"name":"Shopper","phone":"+962700000001"}`, fmt.Sprintf(`"items":[{"sku":%q,"qty":%d}]`, sku, qty),
-	}, more...)...)
 }
 
 // Place places an Order and returns its reference.
@@ -106,21 +106,27 @@ func (s *Shop) Place(sku string, qty int, more ...string) string {
 	return s.Storefront.Post("/api/orders", Order(sku, qty, more...)).OK().Text("order_ref")
 }
 
+// MoveOrder sets an order's status as the owner.
+func (s *Shop) MoveOrder(ref, status string) {
+	s.T.Helper()
+	s.Owner.Post("/api/orders/"+ref+"/status", `{"status":"`+status+`"}`).OK()
+}
+
+// Cancel cancels an order as the storefront.
+func (s *Shop) Cancel(ref string) {
+	s.T.Helper()
+	s.Storefront.Post("/api/orders/"+ref+"/cancel", "").OK()
+}
+
 // Import uploads a file and waits for its batch to end. query is "" or starts with "?".
 func (s *Shop) Import(query, file string) *Reply {
 	s.T.Helper()
-	return s.Finished(s.Connector.Post("/api/integration/bulk"+query, file).OK().Text("batch_id"))
+	batchID := s.Connector.Post(BulkPath+query, file).OK().Text("batch_id")
+	return s.Finished(batchID)
 }
 
 // Finished waits for a batch to end.
 func (s *Shop) Finished(batchID string) *Reply {
 	s.T.Helper()
-	return s.Connector.Await("/api/integration/bulk/"+batchID, `{"finished_at":"*"}`)
-}
-
-// NewShopWithProduct makes a shop with one product, A, which has a price and never runs out.
-func (h *Hub) NewShopWithProduct() *Shop {
-	s := h.NewShop("")
-	s.Upsert("A", `"price_fils":1000`)
-	return s
+	return s.Connector.Await(BulkPath+"/"+batchID, `{"finished_at":"*"}`)
 }
