@@ -1,6 +1,7 @@
 package hub_test
 
 import (
+	"net/http"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -11,9 +12,10 @@ import (
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
-func through(h *Hub, c *Client) *Client {
+// through returns the client calling another replica.
+func through(replica *Hub, c *Client) *Client {
 	other := *c
-	other.URL = &h.URL
+	other.URL = &replica.URL
 	return &other
 }
 
@@ -21,32 +23,42 @@ func TestThePromisesHoldAcrossReplicas(t *testing.T) {
 	OnlyOnPostgres(t)
 	t.Parallel()
 	first := Start(t, func(c *hub.Config) { c.BulkPerHour = 3 })
-	replicas := []*Hub{first, first.Replica()}
+	second := first.Replica()
 	s := first.NewShop("")
 	s.Upsert("A", `"price_fils":1,"stock_qty":1`)
 	s.Upsert("B")
-	var applied, sold, admitted atomic.Int32
-	var racing sync.WaitGroup
-	for i := range 16 {
-		racing.Go(func() {
-			h := replicas[i%2]
-			for count, won := range map[*atomic.Int32]bool{
-				&applied:  strings.Contains(through(h, s.Connector).Post("/api/integration/events", Event("stock.changed", `{"sku":"B","stock_qty":1}`, `"event_id":"e"`)).Body, `"status":"applied"`),
-				&sold:     through(h, s.Storefront).Post("/api/orders", Order("A", 1)).Status == 200,
-				&admitted: through(h, s.Connector).Post("/api/integration/bulk", "[]").Status != 429,
-			} {
-				if won {
-					count.Add(1)
-				}
-			}
-		})
-	}
-	racing.Wait()
-	Equal(t, "applied, sold and admitted", []int32{applied.Load(), sold.Load(), admitted.Load()}, []int32{1, 1, 3})
 
-	through(replicas[1], s.Connector).Get("/api/orders").OK()
+	// Eight callers on each replica race for one event id, the last unit, and three uploads an hour.
+	event := Event("stock.changed", `{"sku":"B","stock_qty":1}`, `"event_id":"e"`)
+	var applied, sold, admitted atomic.Int32
+	race := func(replica *Hub) {
+		result := through(replica, s.Connector).Post(EventsPath, event)
+		if strings.Contains(result.Body, `"status":"applied"`) {
+			applied.Add(1)
+		}
+		order := through(replica, s.Storefront).Post("/api/orders", Order("A", 1))
+		if order.Status == http.StatusOK {
+			sold.Add(1)
+		}
+		upload := through(replica, s.Connector).Post(BulkPath, "[]")
+		if upload.Status != http.StatusTooManyRequests {
+			admitted.Add(1)
+		}
+	}
+	var callers sync.WaitGroup
+	for range 8 {
+		callers.Go(func() { race(first) })
+		callers.Go(func() { race(second) })
+	}
+	callers.Wait()
+	Equal(t, "the events applied", applied.Load(), 1)
+	Equal(t, "the units sold", sold.Load(), 1)
+	Equal(t, "the uploads admitted", admitted.Load(), 3)
+
+	// A key that one replica rotates stops working on the other at once.
+	through(second, s.Connector).Get("/api/orders").OK()
 	s.Owner.Post(s.Admin+"/integration", `{"rotate_key":true}`).OK()
-	through(replicas[1], s.Connector).Get("/api/orders").Fails("unauthenticated", "")
+	through(second, s.Connector).Get("/api/orders").Fails("unauthenticated", "")
 }
 
 func TestAReplicaLeavesALiveLeaseAloneAndTakesADeadOne(t *testing.T) {
@@ -57,15 +69,20 @@ func TestAReplicaLeavesALiveLeaseAloneAndTakesADeadOne(t *testing.T) {
 	s.Place("A", 1)
 	first := s.Hooks.Next()
 	s.Owner.Await(s.LatestDelivery(), `{"status":"delivered"}`)
+
 	// This is the row that a replica leaves if it dies while sending.
-	_, err := h.SQL().Exec("UPDATE deliveries SET status = 'pending', sending = TRUE, in_line = TRUE, due_at = $1", Epoch.Add(30*time.Second).UnixMicro())
+	const lease = 30 * time.Second
+	const abandon = "UPDATE deliveries SET status = 'pending', sending = TRUE, in_line = TRUE, due_at = $1"
+	_, err := h.SQL().Exec(abandon, Epoch.Add(lease).UnixMicro())
 	Must(t, err)
 	h.Stop()
 	h.Resume()
-	second := s.Place("A", 1)
-	s.Hooks.Next().Want(`{"data":{"order_ref":"` + second + `"}}`)
+
+	ref := s.Place("A", 1)
+	s.Hooks.Next().Want(`{"data":{"order_ref":"` + ref + `"}}`)
 	s.Owner.Await(s.LatestDelivery(), `{"status":"delivered"}`)
 	Equal(t, "requests while the lease lasts", s.Hooks.Unread(), 0)
-	h.Clock.Advance(30 * time.Second)
+
+	h.Clock.Advance(lease)
 	Equal(t, "the request after it", s.Hooks.Next().Body, first.Body)
 }

@@ -1,6 +1,7 @@
 package batch_test
 
 import (
+	"fmt"
 	"net/url"
 	"strings"
 	"testing"
@@ -8,27 +9,47 @@ import (
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
-const sameProduct = `{"sku":"TEA-1","external_id":"ERP-1","title_en":"Tea, green","title_ar":"شاي أخضر","price_fils":2750,"stock_qty":8,
-	"brand":{"en":"Leaf","ar":"ورقة"},"img_urls":["https://cdn.example/1,a.jpg","https://cdn.example/2.jpg"],
-	"category_paths":[{"en":["Drinks","Tea"],"ar":["مشروبات","شاي"]},{"en":["Gifts"],"ar":["هدايا"]}],"metadata":{"origin":"Rize","grade":"A"}}`
+// sameProduct is what the file in each format must give.
+const sameProduct = `{
+	"sku":"TEA-1","external_id":"ERP-1",
+	"title_en":"Tea, green","title_ar":"شاي أخضر",
+	"price_fils":2750,"stock_qty":8,
+	"brand":{"en":"Leaf","ar":"ورقة"},
+	"img_urls":["https://cdn.example/1,a.jpg","https://cdn.example/2.jpg"],
+	"category_paths":[{"en":["Drinks","Tea"],"ar":["مشروبات","شاي"]},{"en":["Gifts"],"ar":["هدايا"]}],
+	"metadata":{"origin":"Rize","grade":"A"}
+}`
+
+// lines joins the lines of a file, and ends each.
+func lines(each ...string) string { return strings.Join(each, "\n") + "\n" }
 
 var formatScenarios = []Scenario{
 	{
 		Name: "JSON is the default format",
 		Run: func(t *testing.T, s *Shop) {
-			file := "[" + strings.NewReplacer(`"price_fils":2750`, `"price_jod":2.75`, `,"grade":"A"}`, `},"grade":"A"`).Replace(sameProduct) + "]"
-			done := s.Import("", file).Want(`{"status":"done","total_rows":1,"processed_rows":1,"error_rows":0,
-			"error_kind":null,"error_summary":null,"retriable":false,"errors":[],"warnings":[]}`)
+			// The file has a decimal price, and "grade" outside its metadata.
+			row := strings.Replace(sameProduct, `"price_fils":2750`, `"price_jod":2.75`, 1)
+			row = strings.Replace(row, `,"grade":"A"}`, `},"grade":"A"`, 1)
+
+			done := s.Import("", List(row)).Want(`{
+				"status":"done","total_rows":1,"processed_rows":1,"error_rows":0,
+				"error_kind":null,"error_summary":null,"retriable":false,"errors":[],"warnings":[]
+			}`)
 			s.Read("TEA-1").Want(sameProduct)
-			Equal(t, "the batches", s.Connector.Get(BulkPath).Each("batches", "batch_id"), []string{done.Text("batch_id")})
+			listed := s.Connector.Get(BulkPath).Each("batches", "batch_id")
+			Equal(t, "the batches", listed, []string{done.Text("batch_id")})
 		},
 	},
 	{
 		Name:     "CSV as the shop's default",
 		Settings: `"default_format":"csv"`,
 		Run: func(_ *testing.T, s *Shop) {
-			s.Import("", "sku,external_id,title_en,title_ar,price_jod,stock_qty,brand_en,brand_ar,img_urls,category_paths,category_paths_ar,metadata.origin,grade\n"+
-				`TEA-1,ERP-1,"Tea, green",شاي أخضر,2.750,8,Leaf,ورقة,"https://cdn.example/1,a.jpg|https://cdn.example/2.jpg","Drinks > Tea, Gifts","مشروبات > شاي, هدايا",Rize,A`)
+			const header = "sku,external_id,title_en,title_ar,price_jod,stock_qty,brand_en,brand_ar," +
+				"img_urls,category_paths,category_paths_ar,metadata.origin,grade"
+			const row = `TEA-1,ERP-1,"Tea, green",شاي أخضر,2.750,8,Leaf,ورقة,` +
+				`"https://cdn.example/1,a.jpg|https://cdn.example/2.jpg",` +
+				`"Drinks > Tea, Gifts","مشروبات > شاي, هدايا",Rize,A`
+			s.Import("", header+"\n"+row)
 			s.Read("TEA-1").Want(sameProduct)
 		},
 	},
@@ -36,14 +57,21 @@ var formatScenarios = []Scenario{
 		Name:     "XML by override",
 		Settings: `"default_format":"csv"`,
 		Run: func(_ *testing.T, s *Shop) {
+			const file = `<?xml version="1.0" encoding="UTF-8"?><products><product>
+				<sku>TEA-1</sku><external_id>ERP-1</external_id>
+				<title_en><![CDATA[Tea, green]]></title_en><title_ar> شاي أخضر </title_ar>
+				<price_jod>2.750</price_jod><stock_qty>8</stock_qty>
+				<brand_en>Leaf</brand_en><brand_ar>ورقة</brand_ar>
+				<img_urls>%s</img_urls>
+				<category_paths>Drinks &gt; Tea, Gifts</category_paths>
+				<category_paths_ar>مشروبات > شاي, هدايا</category_paths_ar>
+				<metadata><origin>Rize</origin></metadata><grade>A</grade>
+			</product></products>`
 			for _, images := range []string{
-				"<url>https://cdn.example/1,a.jpg</url>\n<url>https://cdn.example/2.jpg</url>", "https://cdn.example/1,a.jpg|https://cdn.example/2.jpg",
+				"<url>https://cdn.example/1,a.jpg</url>\n<url>https://cdn.example/2.jpg</url>",
+				"https://cdn.example/1,a.jpg|https://cdn.example/2.jpg",
 			} {
-				s.Import("?format=xml", `<?xml version="1.0" encoding="UTF-8"?><products><product><sku>TEA-1</sku><external_id>ERP-1</external_id>
-				<title_en><![CDATA[Tea, green]]></title_en><title_ar> شاي أخضر </title_ar><price_jod>2.750</price_jod><stock_qty>8</stock_qty>
-				<brand_en>Leaf</brand_en><brand_ar>ورقة</brand_ar><img_urls>`+images+`</img_urls><category_paths>Drinks &gt; Tea, Gifts</category_paths>
-				<category_paths_ar>مشروبات > شاي, هدايا</category_paths_ar><metadata><origin>Rize</origin></metadata><grade>A</grade></product></products>`).
-					Want(`{"processed_rows":1,"format":"xml"}`)
+				s.Import("?format=xml", fmt.Sprintf(file, images)).Want(`{"processed_rows":1,"format":"xml"}`)
 				s.Read("TEA-1").Want(sameProduct)
 			}
 		},
@@ -51,56 +79,98 @@ var formatScenarios = []Scenario{
 	{
 		Name: "a blank SKU continues the product above",
 		Run: func(_ *testing.T, s *Shop) {
-			s.Import("?format=csv", "sku,title_en,title_ar,price_fils,img_urls,category_paths,category_paths_ar\n"+
-				",,,,orphan.jpg,,\nA,Tea,شاي,5,1.jpg,Drinks,\n,,,,2.jpg,Gifts,هدايا\n,Other,,9,3.jpg,,\nB,Jam,مربى,6,,,\n,Lost,ضائع,7,,,\n").
-				Want(`{"total_rows":4,"processed_rows":2,"warnings":[{"code":"continued_row"}],
-				"errors":[{"row":1,"error":"~'sku' is required"},{"row":6,"line":7,"error":"~'sku' is required"}]}`)
-			s.Read("A").Want(`{"title_en":"Tea","price_fils":5,"img_urls":["1.jpg","2.jpg","3.jpg"],"category_paths":[{"ar":["Drinks"]},{"ar":["هدايا"]}]}`)
+			file := lines(
+				"sku,title_en,title_ar,price_fils,img_urls,category_paths,category_paths_ar",
+				",,,,orphan.jpg,,",
+				"A,Tea,شاي,5,1.jpg,Drinks,",
+				",,,,2.jpg,Gifts,هدايا",
+				",Other,,9,3.jpg,,",
+				"B,Jam,مربى,6,,,",
+				",Lost,ضائع,7,,,",
+			)
+			s.Import("?format=csv", file).Want(`{
+				"total_rows":4,"processed_rows":2,
+				"warnings":[{"code":"continued_row"}],
+				"errors":[{"row":1,"error":"~'sku' is required"},{"row":6,"line":7,"error":"~'sku' is required"}]
+			}`)
+			s.Read("A").Want(`{
+				"title_en":"Tea","price_fils":5,
+				"img_urls":["1.jpg","2.jpg","3.jpg"],
+				"category_paths":[{"ar":["Drinks"]},{"ar":["هدايا"]}]
+			}`)
 		},
 	},
 	{
 		Name: "a column map renames columns, tags and keys",
 		Settings: `"match_key":"external_id","column_map":{
-		"title_en":"Product Name","title_ar":"Product Name","metadata.origin":"Country of Origin","external_id":"entity_id"}`,
+			"title_en":"Product Name","title_ar":"Product Name",
+			"metadata.origin":"Country of Origin","external_id":"entity_id"
+		}`,
 		Run: func(_ *testing.T, s *Shop) {
 			s.Import("?format=csv", "sku,entity_id,Product Name,Country of Origin\nA,1,Tea,Kenya\n")
-			s.Import("?format=xml", "<products><product><sku>B</sku><entity_id>2</entity_id><product_name>Tea</product_name></product></products>")
-			s.Import("", `[{"sku":"C","entity_id":30,"external_id":"3","Product Name":"Tea"},{"sku":"D","Product Name":"Tea"}]`).
-				Want(`{"errors":[{"row":2,"error":"~missing the match key 'external_id'"}]}`)
+			s.Import("?format=xml", `<products>
+				<product><sku>B</sku><entity_id>2</entity_id><product_name>Tea</product_name></product>
+			</products>`)
+			s.Import("", `[
+				{"sku":"C","entity_id":30,"external_id":"3","Product Name":"Tea"},
+				{"sku":"D","Product Name":"Tea"}
+			]`).Want(`{"errors":[{"row":2,"error":"~missing the match key 'external_id'"}]}`)
+
 			s.Connector.Get("/api/products").Want(`{"products":[
-			{"external_id":"1","title_en":"Tea","title_ar":"Tea","metadata":{"origin":"Kenya","Product Name":"-","entity_id":"-"}},
-			{"external_id":"2","title_en":"Tea"}, {"external_id":"3","metadata":{"entity_id":30}}]}`)
+				{
+					"external_id":"1","title_en":"Tea","title_ar":"Tea",
+					"metadata":{"origin":"Kenya","Product Name":"-","entity_id":"-"}
+				},
+				{"external_id":"2","title_en":"Tea"},
+				{"external_id":"3","metadata":{"entity_id":30}}
+			]}`)
 		},
 	},
 	{
 		Name: "a file that cannot be read is refused with its cause and line",
-		Run: func(_ *testing.T, s *Shop) {
-			deep := func(open, end string) string { return strings.Repeat(open, 70) + strings.Repeat(end, 70) }
-			for _, each := range [][3]string{
-				{"json", "[\n" + Product("A") + ",\n{oops}]", `invalid character 'o' at start of string (expecting '"')), on line 3`},
-				{"json", "[" + Product("A"), "ends too soon"},
-				{"json", "[]", "no products"},
-				{"json", "[" + deep("[", "]") + "]", "64 levels"},
-				{"csv", "sku,title_en,title_ar\nA,\"Tea,شاي\nB,Jam,مربى\n", "never closed, on line 2"},
-				{"csv", "sku,title_en,title_ar\nA,\"Tea,شاي\nB,\"Jam\",مربى\n", "not closed where its cell ends, on line 2"},
-				{"csv", "sku,title_en,title_ar\n", "no products"},
-				{"xml", "<products>\n<product><sku>A</product></products>", "on line 2"},
-				{"xml", deep("<a>", "</a>"), "64 levels"},
-				{"xml", `<!DOCTYPE p [<!ENTITY x SYSTEM "secret.txt">]><products><product><sku>&x;</sku></product></products>`, "entity"},
-			} {
-				s.Connector.Post(BulkPath+"?format="+each[0], each[1]).Fails("invalid_argument", each[2])
+		Run: func(t *testing.T, s *Shop) {
+			refuses := func(format, file, text string) {
+				t.Helper()
+				s.Connector.Post(BulkPath+"?format="+format, file).Fails("invalid_argument", text)
 			}
+			tooDeep := func(open, end string) string { return strings.Repeat(open, 70) + strings.Repeat(end, 70) }
+
+			refuses("json", "[\n"+Product("A")+",\n{oops}]",
+				`invalid character 'o' at start of string (expecting '"')), on line 3`)
+			refuses("json", "["+Product("A"), "ends too soon")
+			refuses("json", "[]", "no products")
+			refuses("json", List(tooDeep("[", "]")), "64 levels")
+
+			const header = "sku,title_en,title_ar"
+			refuses("csv", lines(header, `A,"Tea,شاي`, `B,Jam,مربى`), "never closed, on line 2")
+			refuses("csv", lines(header, `A,"Tea,شاي`, `B,"Jam",مربى`), "not closed where its cell ends, on line 2")
+			refuses("csv", lines(header), "no products")
+
+			const doctype = `<!DOCTYPE p [<!ENTITY x SYSTEM "secret.txt">]>`
+			refuses("xml", "<products>\n<product><sku>A</product></products>", "on line 2")
+			refuses("xml", tooDeep("<a>", "</a>"), "64 levels")
+			refuses("xml", doctype+"<products><product><sku>&x;</sku></product></products>", "entity")
+
 			s.Connector.Get(BulkPath).Want(`{"batches":[]}`)
 		},
 	},
 	{
 		Name: "an unknown sheet gets its columns and a map that works",
 		Run: func(_ *testing.T, s *Shop) {
-			const file = "Stock list\nItem Code;Product Name;الاسم;Unit Price;Shelf\nA;Tea;شاي;2,5;top\n"
-			const suggested = `{"price_jod":"Unit Price","sku":"Item Code","title_ar":"الاسم","title_en":"Product Name"}`
-			s.Connector.Post(BulkPath, file).Fails("invalid_argument", `"Item Code", "Product Name", "الاسم", "Unit Price", "Shelf"`).Fails("invalid_argument", suggested)
+			file := lines(
+				"Stock list",
+				"Item Code;Product Name;الاسم;Unit Price;Shelf",
+				"A;Tea;شاي;2,5;top",
+			)
+			const suggested = `{"price_jod":"Unit Price","sku":"Item Code",` +
+				`"title_ar":"الاسم","title_en":"Product Name"}`
+			refusal := s.Connector.Post(BulkPath, file)
+			refusal.Fails("invalid_argument", `"Item Code", "Product Name", "الاسم", "Unit Price", "Shelf"`)
+			refusal.Fails("invalid_argument", suggested)
+
 			s.Import("?column_map="+url.QueryEscape(suggested), file).Want(`{"layout":"canonical","created_rows":1}`)
 			s.Read("A").Want(`{"title_ar":"شاي","price_fils":2500,"metadata":{"Shelf":"top"}}`)
+
 			s.Import("", "sku,title_en,title_ar,price\nA,Tea,شاي,5\n").Want(`{"warnings":[{"code":"unmapped_column"}]}`)
 		},
 	},

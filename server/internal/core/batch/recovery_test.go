@@ -1,8 +1,7 @@
 package batch_test
 
 import (
-	"fmt"
-	"strings"
+	"strconv"
 	"testing"
 	"time"
 
@@ -14,18 +13,29 @@ func TestASystemFailureIsRetriedWithoutUndoingNewerWrites(t *testing.T) {
 	h := Start(t)
 	s := h.NewShop(`"default_format":"csv"`)
 	s.Upsert("P998", `"price_fils":1000,"stock_qty":55`)
+
 	mend := h.Break("INSERT ON products", "NEW.sku = 'P700'")
-	failed := s.Import("", ProductsCSV(1000, 1)).Want(`{"status":"failed","error_kind":"system","retriable":true,"error_summary":"~Retry the batch","errors":[]}`)
-	Equal(t, "the rows kept", fmt.Sprint(h.Count("SELECT count(*) - 1 FROM products")), failed.Text("processed_rows"))
-	Equal(t, "the cause is shown", strings.Contains(failed.Body, "injected"), false)
+	failed := s.Import("", ProductsCSV(1000, 1)).Want(`{
+		"status":"failed","error_kind":"system","retriable":true,"error_summary":"~Retry the batch","errors":[]
+	}`)
+	failed.Lacks("injected")
+	imported := h.Count("SELECT count(*) FROM products") - 1 // P998 was there before.
+	Equal(t, "the rows kept", strconv.Itoa(imported), failed.Text("processed_rows"))
 	mend()
 
+	// Before the retry, an event and another file each write one of its products.
 	s.Upsert("P999", `"title_en":"From an event","price_fils":7`)
 	s.Import("", "sku,title_en,title_ar,price_fils,stock_qty\nP998,Tea,شاي,1000,55\n").Want(`{"status":"done"}`)
-	s.Owner.Post(s.Admin+"/batches/"+failed.Text("batch_id")+"/retry", "").Want(`{"status":"pending","error_kind":null}`)
-	s.Finished(failed.Text("batch_id")).Want(`{"status":"done","processed_rows":1000,"error_kind":null,"warnings":[{"code":"newer_kept","count":2}]}`)
+
+	id := failed.Text("batch_id")
+	s.Owner.Post(s.Admin+"/batches/"+id+"/retry", "").Want(`{"status":"pending","error_kind":null}`)
+	s.Finished(id).Want(`{
+		"status":"done","processed_rows":1000,"error_kind":null,"warnings":[{"code":"newer_kept","count":2}]
+	}`)
 	s.Read("P999").Want(`{"title_en":"From an event","price_fils":7,"stock_qty":1}`)
 	s.Read("P998").Want(`{"stock_qty":55}`)
+
+	// A new upload is newer than both.
 	s.Import("", ProductsCSV(1000, 2)).Want(`{"warnings":[]}`)
 	s.Read("P999").Want(`{"title_en":"Tea","stock_qty":2}`)
 }
@@ -36,15 +46,18 @@ func TestBatchesResumeAfterARestartInUploadOrder(t *testing.T) {
 	s := h.NewShop(`"default_format":"csv"`)
 	first := s.Connector.Post(BulkPath, ProductsCSV(5000, 1)+"P0,Tea,,1,1\n").Text("batch_id")
 	second := s.Connector.Post(BulkPath, "sku,title_en,title_ar,stock_qty\nP4999,Tea,شاي,2\n").Text("batch_id")
+
 	h.Stop()
 	h.Resume()
 	s.Finished(second)
-	s.Connector.Get(BulkPath + "/" + first).Want(`{"status":"done","processed_rows":5000,"errors":[{"row":5001}],"warnings":[]}`)
+	s.Connector.Get(BulkPath + "/" + first).
+		Want(`{"status":"done","processed_rows":5000,"errors":[{"row":5001}],"warnings":[]}`)
 	s.Read("P4999").Want(`{"stock_qty":2}`)
 
 	// Only the file with a refused row is still needed.
 	Eventually(t, func() string {
-		if h.Clock.Advance(time.Minute); h.Count("SELECT count(*) FROM uploads") != 1 {
+		h.Clock.Advance(time.Minute)
+		if h.Count("SELECT count(*) FROM uploads") != 1 {
 			return "an imported file is still stored"
 		}
 		return ""
@@ -56,20 +69,25 @@ func TestAFileUndoesNothingThatHappenedAfterItsUpload(t *testing.T) {
 	h := Start(t)
 	s := h.NewShop(`"default_format":"csv"`)
 	s.Upsert("P1", `"price_fils":1000,"stock_qty":2`)
+
 	// A system failure holds the batch still while other things happen.
 	mend := h.Break("INSERT ON products", "TRUE")
 	id := s.Import("", ProductsCSV(4, 2)).Want(`{"retriable":true}`).Text("batch_id")
 	mend()
-	s.Owner.Do("PATCH", s.Admin, `{"currency":"USD"}`).Fails("failed_precondition", "upload in progress")
+	s.Owner.Patch(s.Admin, `{"currency":"USD"}`).Fails("failed_precondition", "upload in progress")
 	ref := s.Place("P1", 2)
 	s.Result(Event("stock.changed", `{"sku":"P2","stock_qty":0}`), `{"status":"skipped","reason":"~applied then"}`)
-	s.Result(Event("price.changed", `{"sku":"P2","price_jod":7}`), `{"status":"skipped"}`)
-	s.Result(Event("product.deleted", `{"sku":"P3"}`), `{"status":"skipped"}`)
+	s.Result(Event("price.changed", `{"sku":"P2","price_jod":7}`), Skipped)
+	s.Result(Event("product.deleted", `{"sku":"P3"}`), Skipped)
 
 	s.Owner.Post(s.Admin+"/batches/"+id+"/retry", "").OK()
 	s.Finished(id).Want(`{"status":"done"}`)
-	s.Connector.Get("/api/products").Want(`{"products":[{"sku":"P1","stock_qty":0},{"sku":"P0","stock_qty":2},
-		{"sku":"P2","stock_qty":0,"price_fils":7000},{"sku":"P3","is_active":false}]}`)
-	s.Storefront.Post("/api/orders/"+ref+"/cancel", "").OK()
+	s.Connector.Get("/api/products").Want(`{"products":[
+		{"sku":"P1","stock_qty":0},
+		{"sku":"P0","stock_qty":2},
+		{"sku":"P2","stock_qty":0,"price_fils":7000},
+		{"sku":"P3","is_active":false}
+	]}`)
+	s.Cancel(ref)
 	s.Read("P1").Want(`{"stock_qty":2}`)
 }

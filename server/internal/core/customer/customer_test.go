@@ -14,11 +14,17 @@ var customerScenarios = []Scenario{
 			first := s.Place("A", 1, `"customer":{"name":"One","phone":"+962 79-000","area":"Zarqa"}`)
 			s.Place("A", 2, `"customer":{"phone":"٠٠٩٦٢٧٩٠٠٠"}`)
 			s.Place("A", 1, `"customer":{"name":"Two","phone":"2"}`)
-			s.Storefront.Post("/api/orders/"+first+"/cancel", "").OK()
-			id := s.Owner.Get("/api/customers?phone=0096279000").Want(`{"customers":[{"name":"One","area":"Zarqa","order_count":1,"total_fils":2000}]}`).Text("customers.0.id")
+			s.Cancel(first)
+
+			// The cancelled order is still theirs, but is not counted.
+			found := s.Owner.Get("/api/customers?phone=0096279000")
+			found.Want(`{"customers":[{"name":"One","area":"Zarqa","order_count":1,"total_fils":2000}]}`)
+			id := found.Text("customers.0.id")
 			s.Owner.Get("/api/orders?customer_id=" + id).Want(`{"orders":[{},{}]}`)
-			s.Owner.Do("PATCH", "/api/customers/"+id, `{"phone":"2"}`).Fails("already_exists", "'phone'")
-			NewShop(s.Operator, "").Owner.Post("/api/customers/"+id+"/erase", "").Fails("not_found", "customer")
+
+			s.Owner.Patch("/api/customers/"+id, `{"phone":"2"}`).Fails("already_exists", "'phone'")
+			other := NewShop(s.Operator, "")
+			other.Owner.Post("/api/customers/"+id+"/erase", "").Fails("not_found", "customer")
 		},
 	},
 }

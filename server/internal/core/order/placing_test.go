@@ -13,19 +13,37 @@ var placingScenarios = []Scenario{
 		Run: func(t *testing.T, s *Shop) {
 			s.Upsert("A", `"external_id":"ERP-1","price_fils":6000,"discount_price_fils":5000,"stock_qty":5`)
 			s.Upsert("B", `"price_fils":700`)
-			const customer = `"customer":{"name":"ليلى <b>","phone":"+962700000002","area":"Irbid","channel":"telegram"}`
-			const data = customer + `,"items":[{"sku":"A","external_id":"ERP-1","qty":2,"agreed_price_fils":5000},` +
-				`{"sku":"B","external_id":null,"qty":1,"agreed_price_fils":700},{"sku":"B","external_id":null,"qty":3,"agreed_price_fils":0}],` +
+			const customer = `"customer":{"name":"ليلى <b>","phone":"+962700000002",` +
+				`"area":"Irbid","channel":"telegram"}`
+			// The webhook must have these very bytes.
+			const priced = customer + `,"items":[` +
+				`{"sku":"A","external_id":"ERP-1","qty":2,"agreed_price_fils":5000},` +
+				`{"sku":"B","external_id":null,"qty":1,"agreed_price_fils":700},` +
+				`{"sku":"B","external_id":null,"qty":3,"agreed_price_fils":0}],` +
 				`"subtotal_fils":10700,"delivery_fee_fils":1500,"total_fils":12200,"payment_method":"visa_pos"`
-			ref := s.Storefront.Post("/api/orders", `{`+customer+`,"delivery_fee_fils":1500,"payment_method":"visa_pos","total_fils":1,
-			"items":[{"sku":"A","qty":2},{"sku":"B","qty":1},{"sku":"B","qty":3,"agreed_price_fils":0}]}`).
-				Want(Object(data, `"status":"placed","external_order_id":null,"history":[{"status":"placed","actor":"storefront"}]`)).Text("order_ref")
-			number, _ := strings.CutPrefix(ref, "HKJ-")
+
+			placed := s.Storefront.Post("/api/orders", Object(
+				customer,
+				`"delivery_fee_fils":1500,"payment_method":"visa_pos","total_fils":1`,
+				`"items":[{"sku":"A","qty":2},{"sku":"B","qty":1},{"sku":"B","qty":3,"agreed_price_fils":0}]`,
+			))
+			placed.Want(Object(
+				priced,
+				`"status":"placed","external_order_id":null,"history":[{"status":"placed","actor":"storefront"}]`,
+			))
+			number := strings.TrimPrefix(placed.Text("order_ref"), "HKJ-")
+
 			hook := s.Hooks.Next()
-			Equal(t, "the webhook", hook.Body, `{"event_id":"order_placed:`+number+`","event_type":"order.placed","data":{"order_ref":"HKJ-`+number+`",`+
-				data+`},"occurred_at":"2026-06-20T12:00:00Z","shop":"`+s.Key+`"}`)
-			Equal(t, "the headers", []string{hook.Header.Get("X-Event-Id"), hook.Header.Get("Content-Type"), hook.Header.Get("X-Signature")},
-				[]string{"order_placed:" + number, "application/json", HexHMAC(s.Secret, hook.Body)})
+			Equal(t, "the webhook", hook.Body, Object(
+				`"event_id":"order_placed:`+number+`"`,
+				`"event_type":"order.placed"`,
+				`"data":`+Object(`"order_ref":"HKJ-`+number+`"`, priced),
+				`"occurred_at":"2026-06-20T12:00:00Z"`,
+				`"shop":"`+s.Key+`"`,
+			))
+			hook.WantHeader("X-Event-Id", "order_placed:"+number)
+			hook.WantHeader("Content-Type", "application/json")
+			hook.WantHeader("X-Signature", HexHMAC(s.Secret, hook.Body))
 			s.Read("A").Want(`{"stock_qty":3}`)
 		},
 	},
@@ -35,8 +53,10 @@ var placingScenarios = []Scenario{
 		Run: func(_ *testing.T, s *Shop) {
 			s.Upsert("A", Stocked)
 			ref := s.Place("A", 1)
-			s.Owner.Do("PATCH", s.Admin, `{"order_prefix":"X"}`).OK()
-			s.Subscriber.Get("/api/orders/" + ref).Want(`{"order_ref":"~AMM-1","payment_method":"cod","customer":{"channel":"web"}}`)
+
+			s.Owner.Patch(s.Admin, `{"order_prefix":"X"}`).OK()
+			s.Subscriber.Get("/api/orders/" + ref).
+				Want(`{"order_ref":"~AMM-1","payment_method":"cod","customer":{"channel":"web"}}`)
 			s.Subscriber.Get("/api/orders/"+strings.Replace(ref, "AMM", "X", 1)).Fails("not_found", "no order")
 		},
 	},
@@ -45,6 +65,7 @@ var placingScenarios = []Scenario{
 		Run: func(t *testing.T, s *Shop) {
 			s.Upsert("A", `"price_fils":1,"stock_qty":2`)
 			ref := s.Place("A", 2, `"request_id":"r1"`)
+
 			Equal(t, "the retry's order", s.Place("A", 2, `"request_id":"r1"`), ref)
 			s.Storefront.Post("/api/orders", Order("A", 1, `"request_id":"r1"`)).Fails("already_exists", ref)
 			s.Read("A").Want(`{"stock_qty":0}`)
@@ -57,18 +78,23 @@ var placingScenarios = []Scenario{
 			s.Upsert("A", Stocked)
 			s.Upsert("unpriced")
 			s.Upsert("off", `"price_fils":1,"is_active":false`)
-			for items, text := range map[string]string{
-				`{"sku":"none","qty":1}`: "'items[1].sku'", `{"sku":"off","qty":1}`: "'items[1].sku'", `{"qty":1}`: "'items[1].sku' is required",
-				`{"sku":"A","qty":0}`: "'items[1].qty'", `{"sku":"unpriced","qty":1}`: "'items[1].agreed_price_fils' is required",
-				`{"sku":"A","qty":1,"agreed_price_fils":-1}`:                           "'items[1].agreed_price_fils'",
-				`{"sku":"unpriced","qty":1000000,"agreed_price_fils":999999999999999}`: "limit",
-			} {
-				s.Storefront.Post("/api/orders", Order("", 0, `"items":[{"sku":"A","qty":6},`+items+`]`)).Fails("invalid_argument", text)
-			}
-			s.Storefront.Post("/api/orders", Order("", 0, `"items":[{"sku":"A","qty":6},{"sku":"A","qty":5}]`)).Fails("failed_precondition", `not enough stock of "A"`)
-			s.Storefront.Post("/api/orders", Order("A", 1, `"items":[]`)).Fails("invalid_argument", "'items'")
-			s.Storefront.Post("/api/orders", Order("A", 1, `"customer":null`)).Fails("invalid_argument", "'customer'")
-			s.Storefront.Post("/api/orders", Order("A", 1, `"delivery_fee_fils":-1`)).Fails("invalid_argument", "'delivery_fee_fils'")
+			place := func(member string) *Reply { return s.Storefront.Post("/api/orders", Order("A", 1, member)) }
+			// The first item is good, and must not be taken from stock.
+			placeWith := func(item string) *Reply { return place(`"items":[{"sku":"A","qty":6},` + item + `]`) }
+
+			const invalid = "invalid_argument"
+			placeWith(`{"sku":"none","qty":1}`).Fails(invalid, "'items[1].sku'")
+			placeWith(`{"sku":"off","qty":1}`).Fails(invalid, "'items[1].sku'")
+			placeWith(`{"qty":1}`).Fails(invalid, "'items[1].sku' is required")
+			placeWith(`{"sku":"A","qty":0}`).Fails(invalid, "'items[1].qty'")
+			placeWith(`{"sku":"unpriced","qty":1}`).Fails(invalid, "'items[1].agreed_price_fils' is required")
+			placeWith(`{"sku":"A","qty":1,"agreed_price_fils":-1}`).Fails(invalid, "'items[1].agreed_price_fils'")
+			placeWith(`{"sku":"unpriced","qty":1000000,"agreed_price_fils":999999999999999}`).Fails(invalid, "limit")
+			placeWith(`{"sku":"A","qty":5}`).Fails("failed_precondition", `not enough stock of "A"`)
+			place(`"items":[]`).Fails(invalid, "'items'")
+			place(`"customer":null`).Fails(invalid, "'customer'")
+			place(`"delivery_fee_fils":-1`).Fails(invalid, "'delivery_fee_fils'")
+
 			s.Read("A").Want(`{"stock_qty":10}`)
 			s.Owner.Get("/api/orders").Want(`{"orders":[]}`)
 			s.Owner.Get(s.Admin + "/deliveries").Want(`{"deliveries":[]}`)
@@ -78,19 +104,30 @@ var placingScenarios = []Scenario{
 		Name: "an order takes decimal amounts",
 		Run: func(_ *testing.T, s *Shop) {
 			s.Upsert("A", Stocked)
-			s.Storefront.Post("/api/orders", Order("", 0, `"delivery_fee_jod":1.5,"items":[{"sku":"A","qty":2,"agreed_price_jod":"4.005"}]`)).Want(`{"total_fils":9510}`)
-			s.Storefront.Post("/api/orders", Order("A", 1, `"delivery_fee_usd":1`)).Fails("invalid_argument", "'delivery_fee_usd'")
+			inDinars := Order("", 0, `"delivery_fee_jod":1.5,"items":[{"sku":"A","qty":2,"agreed_price_jod":"4.005"}]`)
+			s.Storefront.Post("/api/orders", inDinars).Want(`{"total_fils":9510}`)
+
+			inDollars := Order("A", 1, `"delivery_fee_usd":1`)
+			s.Storefront.Post("/api/orders", inDollars).Fails("invalid_argument", "'delivery_fee_usd'")
 		},
 	},
 	{
 		Name: "orders are listed newest first and filtered",
 		Run: func(t *testing.T, s *Shop) {
 			s.Upsert("A", Stocked)
-			a, b, c := s.Place("A", 1), s.Place("A", 1, `"customer":{"phone":"079"}`), s.Place("A", 1)
-			s.Result(LinkEvent(a, "SO-1", "delivered"), Applied)
+			first := s.Place("A", 1)
+			second := s.Place("A", 1, `"customer":{"phone":"079"}`)
+			third := s.Place("A", 1)
+			s.Result(LinkEvent(first, "SO-1", "delivered"), Applied)
+
 			token := s.Owner.Get("/api/orders?page_size=2").Text("next_page_token")
 			for query, want := range map[string][]string{
-				"page_size=2": {c, b}, "page_token=" + token: {a}, "status=placed": {c, b}, "phone=079": {b}, "phone=": nil, "external_order_id=SO-1": {a},
+				"page_size=2":            {third, second},
+				"page_token=" + token:    {first},
+				"status=placed":          {third, second},
+				"phone=079":              {second},
+				"phone=":                 nil,
+				"external_order_id=SO-1": {first},
 			} {
 				Equal(t, query, s.Owner.Get("/api/orders?"+query).Each("orders", "order_ref"), want)
 			}
@@ -103,10 +140,12 @@ func TestAnOrderAndItsDeliveryCommitTogether(t *testing.T) {
 	h := Start(t)
 	s := h.NewShop("")
 	s.Upsert("A", Stocked)
+
 	mend := h.Break("INSERT ON deliveries", "TRUE")
 	s.Storefront.Post("/api/orders", Order("A", 1, `"request_id":"r"`)).Fails("internal", "")
 	s.Owner.Get("/api/orders").Want(`{"orders":[]}`)
 	s.Read("A").Want(`{"stock_qty":10}`)
+
 	mend()
 	ref := s.Place("A", 1, `"request_id":"r"`)
 	s.Hooks.Next().Want(`{"data":{"order_ref":"` + ref + `"}}`)

@@ -10,8 +10,10 @@ var settingScenarios = []Scenario{
 	{
 		Name: "a new shop has the contract's defaults",
 		Run: func(_ *testing.T, s *Shop) {
-			s.Owner.Get(s.Admin).Want(`{"public_key":"~pk_live_","name":"Test shop","currency":"JOD","match_key":"sku",
-			"default_format":"json","column_map":{},"surfaced_metadata_keys":[],"order_prefix":"HKJ"}`)
+			s.Owner.Get(s.Admin).Want(`{
+				"public_key":"~pk_live_","name":"Test shop","currency":"JOD","match_key":"sku",
+				"default_format":"json","column_map":{},"surfaced_metadata_keys":[],"order_prefix":"HKJ"
+			}`)
 			s.Owner.Get("/api/admin/shops").Want(`{"shops":[{"public_key":"` + s.Key + `"}]}`)
 		},
 	},
@@ -19,20 +21,25 @@ var settingScenarios = []Scenario{
 		Name:     "a patch changes only what it names",
 		Settings: `"column_map":{"title_en":"Name"},"surfaced_metadata_keys":["origin"]`,
 		Run: func(_ *testing.T, s *Shop) {
-			s.Owner.Do("PATCH", s.Admin, `{"name":"متجر","currency":"sar"}`).
-				Want(`{"name":"متجر","currency":"SAR","column_map":{"title_en":"Name"},"surfaced_metadata_keys":["origin"]}`)
-			s.Owner.Do("PATCH", s.Admin, `{"column_map":{},"surfaced_metadata_keys":null}`).
-				Want(`{"name":"متجر","column_map":{"title_en":"-"},"surfaced_metadata_keys":[]}`)
+			s.Owner.Patch(s.Admin, `{"name":"متجر","currency":"sar"}`).Want(`{
+				"name":"متجر","currency":"SAR","column_map":{"title_en":"Name"},"surfaced_metadata_keys":["origin"]
+			}`)
+			s.Owner.Patch(s.Admin, `{"column_map":{},"surfaced_metadata_keys":null}`).Want(`{
+				"name":"متجر","column_map":{"title_en":"-"},"surfaced_metadata_keys":[]
+			}`)
 		},
 	},
 	{
 		Name: "bad settings are refused by name",
 		Run: func(_ *testing.T, s *Shop) {
 			for body, text := range map[string]string{
-				`{"name":" "}`: "'name'", `{"currency":"dinar"}`: "'currency'", `{"order_prefix":"A-B"}`: "'order_prefix'",
-				`{"column_map":{"Product Name":"title_en"}}`: "not a canonical field", `{"name":"a\u0000"}`: "NUL",
+				`{"name":" "}`:                               "'name'",
+				`{"currency":"dinar"}`:                       "'currency'",
+				`{"order_prefix":"A-B"}`:                     "'order_prefix'",
+				`{"column_map":{"Product Name":"title_en"}}`: "not a canonical field",
+				`{"name":"a\u0000"}`:                         "NUL",
 			} {
-				s.Owner.Do("PATCH", s.Admin, body).Fails("invalid_argument", text)
+				s.Owner.Patch(s.Admin, body).Fails("invalid_argument", text)
 			}
 			s.Owner.Get(s.Admin).Want(`{"name":"Test shop","currency":"JOD"}`)
 		},
@@ -42,8 +49,8 @@ var settingScenarios = []Scenario{
 		Run: func(_ *testing.T, s *Shop) {
 			s.Upsert("A", `"price_fils":1,"barcode":"7"`)
 			s.Upsert("B", `"barcode":"7"`)
-			s.Owner.Do("PATCH", s.Admin, `{"currency":"SAR"}`).Fails("failed_precondition", "relabelled")
-			s.Owner.Do("PATCH", s.Admin, `{"match_key":"barcode"}`).Fails("failed_precondition", `barcode "7"`)
+			s.Owner.Patch(s.Admin, `{"currency":"SAR"}`).Fails("failed_precondition", "relabelled")
+			s.Owner.Patch(s.Admin, `{"match_key":"barcode"}`).Fails("failed_precondition", `barcode "7"`)
 		},
 	},
 }

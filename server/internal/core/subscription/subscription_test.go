@@ -14,24 +14,32 @@ var subscriptionScenarios = []Scenario{
 	{
 		Name: "an inbox is listed, read and acknowledged by its owner alone",
 		Run: func(_ *testing.T, s *Shop) {
-			path := "/api/subscriptions/" + s.Subscriber.Post("/api/subscriptions", `{"topics":["product.*"]}`).Want(`{"dialect":"native","url":null}`).Text("id")
+			made := s.Subscriber.Post("/api/subscriptions", `{"topics":["product.*"]}`)
+			made.Want(`{"dialect":"native","url":null}`)
+			path := "/api/subscriptions/" + made.Text("id")
+			inbox := path + "/inbox"
+
 			s.Upsert("A", Stocked)
 			s.Upsert("B")
 			s.Subscriber.Post(path+"/test", "").Want(`{"attempt":null}`)
-			id := s.Subscriber.Get(path + "/inbox").Want(`{"changes":[{"topic":"product.created"},{},{"topic":"ping"}]}`).Text("changes.0.id")
-			s.Subscriber.Get(path + "/inbox/" + id).Want(`{"current":{"product":{"sku":"A"}}}`)
+			listed := s.Subscriber.Get(inbox).Want(`{"changes":[{"topic":"product.created"},{},{"topic":"ping"}]}`)
+			id := listed.Text("changes.0.id")
+			s.Subscriber.Get(inbox + "/" + id).Want(`{"current":{"product":{"sku":"A"}}}`)
 
 			other, _ := s.Connect("subscriber")
 			other.Get("/api/subscriptions").Want(`{"subscriptions":[]}`)
-			other.Get(path+"/inbox").Fails("not_found", "subscription")
-			other.Post(path+"/inbox/acknowledge", `{"change_ids":["`+id+`"]}`).Fails("not_found", "subscription")
+			other.Get(inbox).Fails("not_found", "subscription")
+			other.Post(inbox+"/acknowledge", `{"change_ids":["`+id+`"]}`).Fails("not_found", "subscription")
 			other.Delete(path).Fails("not_found", "subscription")
 			s.Owner.Get("/api/subscriptions").Want(`{"subscriptions":[{"topics":["product.*"]}]}`)
 
-			s.Subscriber.Post(path+"/inbox/acknowledge", `{"change_ids":["`+id+`","none"]}`).Want(`{"acknowledged":1}`)
-			s.Subscriber.Get(path+"/inbox/"+id).Fails("not_found", "")
-			s.Subscriber.Do("PATCH", path, `{"url":"`+s.Hooks.URL+`"}`).OK()
-			s.Subscriber.Await(path+"/inbox", `{"changes":[]}`)
+			s.Subscriber.Post(inbox+"/acknowledge", `{"change_ids":["`+id+`","none"]}`).Want(`{"acknowledged":1}`)
+			s.Subscriber.Get(inbox+"/"+id).Fails("not_found", "")
+
+			// Once it has a URL, the rest is pushed.
+			s.Subscriber.Patch(path, `{"url":"`+s.Hooks.URL+`"}`).OK()
+			s.Subscriber.Await(inbox, `{"changes":[]}`)
+
 			s.Subscriber.Delete(path).OK()
 			s.Owner.Get(s.Admin + "/deliveries").Want(`{"deliveries":[]}`)
 		},
@@ -40,11 +48,16 @@ var subscriptionScenarios = []Scenario{
 		Name: "a bad subscription is refused by name",
 		Run: func(_ *testing.T, s *Shop) {
 			for body, text := range map[string]string{
-				`{}`: "'topics' is required", `{"topics":["order.lost"]}`: `"order.lost", which is not known`, `{"topics":["*"],"url":"https://127.0.0.2"}`: "'url' leads to a loopback",
-				`{"topics":["*"],"dialect":"canonical"}`: "'dialect'", `{"topics":["order.*"],"dialect":"keeta"}`: "Choose from 1001", `{"topics":["*"],"dialect":"shopkit"}`: "'url'",
+				`{}`:                        "'topics' is required",
+				`{"topics":["order.lost"]}`: `"order.lost", which is not known`,
+				`{"topics":["*"],"url":"https://127.0.0.2"}`: "'url' leads to a loopback",
+				`{"topics":["*"],"dialect":"canonical"}`:     "'dialect'",
+				`{"topics":["order.*"],"dialect":"keeta"}`:   "Choose from 1001",
+				`{"topics":["*"],"dialect":"shopkit"}`:       "'url'",
 			} {
 				s.Subscriber.Post("/api/subscriptions", body).Fails("invalid_argument", text)
 			}
+
 			s.Subscriber.Post("/api/subscriptions", `{"topics":["*"]}`).OK()
 			s.Subscriber.Post("/api/subscriptions", `{"topics":["*"]}`).Fails("already_exists", "already")
 		},
@@ -53,14 +66,19 @@ var subscriptionScenarios = []Scenario{
 
 func TestEveryNativeTopicIsPushedAndSigned(t *testing.T) {
 	t.Parallel()
-	s, hooks := Start(t).NewShop(""), NewReceiver(t)
+	s := Start(t).NewShop("")
+	hooks := NewReceiver(t)
 	s.Subscribe(hooks.URL, `["*"]`)
-	heard := s.HearEveryCause(hooks, topic.All, func(c Cause) string { return c.Native }, func(hook *Reply) string {
-		Equal(t, "the signatures and id", []any{VerifiesAsStandardWebhook(t, s.SubscriberSecret, hook), hook.Header.Get("X-Signature"), hook.Header.Get("X-Event-Id")},
-			[]any{true, HexHMAC(s.SubscriberSecret, hook.Body), hook.Text("id")})
+
+	topicsOf := func(cause Cause) string { return cause.Native }
+	heard := s.HearEveryCause(hooks, topic.All, topicsOf, func(hook *Reply) string {
+		Equal(t, "it verifies", VerifiesAsStandardWebhook(t, s.SubscriberSecret, hook), true)
+		hook.WantHeader("X-Signature", HexHMAC(s.SubscriberSecret, hook.Body))
+		hook.WantHeader("X-Event-Id", hook.Text("id"))
 		Must(t, Violation([]byte(hook.Body), "webhooks", "subscription", "post", "requestBody"))
 		return hook.Text("topic")
 	})
+
 	heard["catalog.created"].Want(`{"current":{"catalog":{"created":300,"errors":[{"sku":"bad"}]}}}`)
 	heard["order.deleted"].Want(`{"previous":{"order":{"status":"delivered"}},"current":null}`)
 }
@@ -68,35 +86,42 @@ func TestEveryNativeTopicIsPushedAndSigned(t *testing.T) {
 func TestSuspensionLosesNothingAndReplayRepeats(t *testing.T) {
 	t.Parallel()
 	h := Start(t)
-	s, hooks := h.NewShopWithProduct(), NewReceiver(t)
+	s := h.NewShopWithProduct()
+	hooks := NewReceiver(t)
 	path := s.Subscribe(hooks.URL, `["stock.changed"]`)
-	setStock := func(qty int) { s.Apply("stock.changed", fmt.Sprintf(`{"sku":"A","stock_qty":%d}`, qty)) }
-	expect := func(quantities ...int) {
+	wantStocks := func(quantities ...int) {
+		t.Helper()
 		for _, qty := range quantities {
 			hooks.Next().Want(fmt.Sprintf(`{"current":{"stock":{"stock_qty":%d}}}`, qty))
 		}
 	}
+
 	hooks.AnswerWith(http.StatusGone, "bye")
-	s.Subscriber.Post(path+"/test", "").Want(`{"attempt":{"status_code":410,"reply_excerpt":"bye","request_headers":"~Webhook-Signature: v1,"}}`)
+	s.Subscriber.Post(path+"/test", "").
+		Want(`{"attempt":{"status_code":410,"reply_excerpt":"bye","request_headers":"~Webhook-Signature: v1,"}}`)
 	hooks.Next().Want(`{"topic":"ping"}`)
-	setStock(1)
+
+	// A 410 to a real delivery suspends it, and later ones wait.
+	s.SetStock("A", 1)
 	s.Subscriber.Await(path, `{"suspended":true,"suspended_reason":"~410"}`)
-	expect(1)
+	wantStocks(1)
 	h.Clock.Advance(time.Hour)
-	setStock(2)
-	setStock(3)
+	s.SetStock("A", 2)
+	s.SetStock("A", 3)
 	s.Owner.Post(s.LatestDelivery()+"/redrive", "").Fails("failed_precondition", "Resume it")
 
 	hooks.AnswerWith(http.StatusOK, "")
 	s.Subscriber.Post(path+"/resume", "").Want(`{"suspended":false}`)
-	expect(1, 2, 3)
+	wantStocks(1, 2, 3)
 	s.Subscriber.Post(path+"/replay", `{"since":"2026-06-20T12:30:00Z"}`).Want(`{"queued":2}`)
-	expect(2, 3)
+	wantStocks(2, 3)
 	s.Owner.Await(s.LatestDelivery(), `{"status":"delivered"}`)
 
+	// So does a delivery that runs out of retries.
 	hooks.AnswerWith(http.StatusBadGateway, "")
-	setStock(4)
-	Equal(t, "the retries", len(h.RetryWaits(s, s.LatestDelivery())), 13)
+	s.SetStock("A", 4)
+	waits := h.RetryWaits(s, s.LatestDelivery())
+	Equal(t, "the retries", len(waits), 13)
 	s.Subscriber.Get(path).Want(`{"suspended":true}`)
 }
 
@@ -104,9 +129,14 @@ func TestTwinsReplaysAndADisabledConnectorsSubscriptions(t *testing.T) {
 	t.Parallel()
 	s := Start(t).NewShopWithProduct()
 	path := s.Subscribe("", `["order.placed","order.paid"]`)
-	s.Subscriber.Post("/api/subscriptions", `{"topics":["order.paid","order.placed"]}`).Fails("already_exists", "")
-	s.Subscriber.Do("PATCH", s.Subscribe("", `["quote.*"]`), `{"topics":["order.paid","order.placed"]}`).Fails("already_exists", "")
 
+	// The same topics in another order are a twin, whether it is made or changed to them.
+	const twin = `{"topics":["order.paid","order.placed"]}`
+	s.Subscriber.Post("/api/subscriptions", twin).Fails("already_exists", "")
+	another := s.Subscribe("", `["quote.*"]`)
+	s.Subscriber.Patch(another, twin).Fails("already_exists", "")
+
+	// Acknowledging a change clears its replayed copy too.
 	s.Place("A", 1)
 	s.Subscriber.Post(path+"/replay", `{"since":"`+Epoch.Format(time.RFC3339)+`"}`).OK()
 	s.Place("A", 1)
@@ -114,7 +144,8 @@ func TestTwinsReplaysAndADisabledConnectorsSubscriptions(t *testing.T) {
 	s.Subscriber.Post(path+"/inbox/acknowledge", fmt.Sprintf(`{"change_ids":[%q,%q]}`, ids[0], ids[2])).OK()
 	s.Subscriber.Get(path + "/inbox").Want(`{"changes":[]}`)
 
-	own := s.Connector.Post("/api/subscriptions", `{"topics":["*"]}`).OK().Text("id")
+	// A connector's subscriptions go when it is disabled.
+	id := s.Connector.Post("/api/subscriptions", `{"topics":["*"]}`).OK().Text("id")
 	s.Owner.Delete(s.Admin + "/integration").OK()
-	s.Owner.Get("/api/subscriptions/"+own).Fails("not_found", "")
+	s.Owner.Get("/api/subscriptions/"+id).Fails("not_found", "")
 }

@@ -16,44 +16,67 @@ import (
 func TestTheOpenAPIDocumentIsTrueToTheWire(t *testing.T) {
 	t.Parallel()
 	s := Start(t).NewShopWithProduct()
-	s.Anyone().Get("/openapi.json").Want(`{"openapi":"3.1.0","paths":{"/api/integration/bulk":{"post":{"requestBody":{"content":{"multipart/form-data":{}}}}}}}`)
+	s.Anyone().Get("/openapi.json").Want(`{
+		"openapi":"3.1.0",
+		"paths":{"/api/integration/bulk":{"post":{"requestBody":{"content":{"multipart/form-data":{}}}}}}
+	}`)
+
+	// A real webhook fits, and no longer does with any one of these changes.
 	s.Place("A", 1)
 	hook := s.Hooks.Next().Body
-	Must(t, Violation([]byte(hook), "webhooks", "connector", "post", "requestBody"))
-	for from, to := range map[string]string{`"qty":1`: `"qty":"1"`, `"cod"`: `"PAYMENT_METHOD_COD"`, `"qty":1` + ",": `"qty":1,"more":1,`, `"order.placed"`: `"order.cancelled"`} {
-		Equal(t, "whether "+to+" is refused", Violation([]byte(strings.Replace(hook, from, to, 1)), "webhooks", "connector", "post", "requestBody") != nil, true)
+	webhookSchema := []string{"webhooks", "connector", "post", "requestBody"}
+	Must(t, Violation([]byte(hook), webhookSchema...))
+	for right, wrong := range map[string]string{
+		`"qty":1`:        `"qty":"1"`,
+		`"qty":1,`:       `"qty":1,"more":1,`,
+		`"cod"`:          `"PAYMENT_METHOD_COD"`,
+		`"order.placed"`: `"order.cancelled"`,
+	} {
+		changed := strings.Replace(hook, right, wrong, 1)
+		Equal(t, "whether "+wrong+" is refused", Violation([]byte(changed), webhookSchema...) != nil, true)
 	}
-	event := Event("price.changed", `{"sku":"A","price_jod":"1.5","discount_price_fils":null}`)
-	upsert := Event("product.upserted", Product("B", `"brand":"X","category_paths":["A > B",{"en":["C"]}],"metadata":{"a":1}`))
-	for _, body := range []string{event, "[" + event + "," + upsert + "]"} {
-		Must(t, Violation([]byte(body), "paths", "/api/integration/events", "post", "requestBody"))
-	}
+
+	// Events fit, alone or in a list.
+	price := Event("price.changed", `{"sku":"A","price_jod":"1.5","discount_price_fils":null}`)
+	upsert := UpsertEvent("B", `"brand":"X","category_paths":["A > B",{"en":["C"]}],"metadata":{"a":1}`)
+	eventsSchema := []string{"paths", EventsPath, "post", "requestBody"}
+	Must(t, Violation([]byte(price), eventsSchema...))
+	Must(t, Violation([]byte(List(price, upsert)), eventsSchema...))
 }
 
 func TestTheReferenceLinksOnlyToItself(t *testing.T) {
 	t.Parallel()
-	page := Start(t).NewShop("").Anyone().Get("/docs").OK().Body
-	Equal(t, "gaps", regexp.MustCompile(`no value|&lt;nil|src=|href="[^#/]`).FindAllString(page, -1), nil)
-	links := regexp.MustCompile(`href="#([^"]+)"`).FindAllStringSubmatch(page, -1)
+	s := Start(t).NewShop("")
+	page := s.Anyone().Get("/docs").OK()
+
+	gapOrOutsideLink := regexp.MustCompile(`no value|&lt;nil|src=|href="[^#/]`)
+	Equal(t, "gaps and outside links", gapOrOutsideLink.FindAllString(page.Body, -1), nil)
+
+	links := regexp.MustCompile(`href="#([^"]+)"`).FindAllStringSubmatch(page.Body, -1)
 	Equal(t, "it has links", len(links) > 100, true)
 	for _, link := range links {
-		Equal(t, "the target of "+link[1], strings.Contains(page, `id="`+link[1]+`"`), true)
+		page.Contains(`id="` + link[1] + `"`)
 	}
 }
 
 // What the codec reads, it writes as JSON that reads back the same.
 func FuzzContractJSON(f *testing.F) {
-	f.Add(Event("product.upserted", Product("A", `"brand":"x","category_paths":["a > b"],"price_jod":1.5,"metadata":{"a":[1]}`), OccurredAt(0)))
+	product := Product("A", `"brand":"x","category_paths":["a > b"],"price_jod":1.5,"metadata":{"a":[1]}`)
+	f.Add(Event("product.upserted", product, OccurredAt(0)))
 	f.Add(Event("order.status_changed", `{"order_ref":1,"status":"PLACED"}`))
+
 	f.Fuzz(func(t *testing.T, text string) {
-		event, again := &jisrv1.Event{}, &jisrv1.Event{}
+		event := &jisrv1.Event{}
 		if err := wire.Unmarshal([]byte(text), event); err != nil {
 			Equal(t, "it is a refusal", fault.IsRefusal(err), true)
 			return
 		}
 		written := wire.Marshal(event)
 		Equal(t, "what is written is JSON", json.Valid(written), true)
-		if wire.Unmarshal(written, again) == nil && event.GetPriceChanged() == nil {
+
+		again := &jisrv1.Event{}
+		err := wire.Unmarshal(written, again)
+		if err == nil && event.GetPriceChanged() == nil {
 			Equal(t, "the second writing", string(wire.Marshal(again)), string(written))
 		}
 	})

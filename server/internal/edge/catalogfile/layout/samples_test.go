@@ -1,7 +1,6 @@
 package layout_test
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -9,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/jonboulle/clockwork"
 
@@ -23,27 +23,28 @@ import (
 type sample struct {
 	Format       string
 	Sellable     int
-	WithoutSKU   int            `json:"without_sku"`
 	Duplicates   map[string]int `json:"duplicate_skus"`
 	WithSale     int            `json:"with_sale_price"`
 	SaleNotLower int            `json:"sale_not_below_regular"`
 	Inactive     int
 	Details      struct{ Currencies map[string]int }
-	Spots        []spotCheck `json:"spot_checks"`
+	SpotChecks   []spotCheck `json:"spot_checks"`
 }
 
 // spotCheck is what expected.json says of one product.
 type spotCheck struct {
-	SKU, Title      string
-	TitleAr         string `json:"title_ar"`
-	Regular         int64  `json:"regular_x1000"`
-	Sale            *int64 `json:"sale_x1000"`
-	Stock           *int64
-	Categories      [][]string
-	Images          int      `json:"image_count"`
-	SaleDates       []string `json:"sale_dates"`
-	Options         []string
-	Tracked, Active *bool
+	SKU        string
+	Title      string
+	TitleAr    string `json:"title_ar"`
+	Regular    int64  `json:"regular_x1000"`
+	Sale       *int64 `json:"sale_x1000"`
+	Stock      *int64
+	Categories [][]string
+	Images     int      `json:"image_count"`
+	SaleDates  []string `json:"sale_dates"`
+	Options    []string
+	Tracked    *bool
+	Active     *bool
 }
 
 func TestPublicSamplesGiveTheirExpectedProducts(t *testing.T) {
@@ -55,107 +56,119 @@ func TestPublicSamplesGiveTheirExpectedProducts(t *testing.T) {
 	Must(t, json.Unmarshal(text, &expected))
 	Equal(t, "there are samples", len(expected.Files) > 0, true)
 
+	shared := Start(t)
 	for name, want := range expected.Files {
 		t.Run(name, func(t *testing.T) {
 			file, err := os.ReadFile(filepath.Join(folder, name))
 			Must(t, err)
-			checkSample(t, string(file), want)
+
+			// The expected values pass over sale dates, so the upload is made inside them.
+			h := shared
+			if start, ok := want.saleStart(); ok {
+				h = Start(t, func(c *hub.Config) { c.Clock = clockwork.NewFakeClockAt(start) })
+			}
+			s := NewShop(h.Operator(t, JSON), `"currency":"`+want.currency()+`"`)
+			want.checkImport(t, s, string(file))
 		})
 	}
 }
 
-func checkSample(t *testing.T, file string, want sample) {
-	s := shopFor(t, want)
+// saleStart returns when the last spot check with sale dates goes on sale.
+func (want sample) saleStart() (time.Time, bool) {
+	for _, spot := range slices.Backward(want.SpotChecks) {
+		if len(spot.SaleDates) > 0 && spot.SaleDates[0] != "" {
+			start, _ := wire.ParseTime(spot.SaleDates[0])
+			return start, true
+		}
+	}
+	return time.Time{}, false
+}
+
+// currency returns the one that the file names, or else the default.
+func (want sample) currency() string {
+	for code := range want.Details.Currencies {
+		return code
+	}
+	return "JOD"
+}
+
+func (want sample) checkImport(t *testing.T, s *Shop, file string) {
 	s.Import("", file).Want(fmt.Sprintf(`{"layout":"~%s","processed_rows":%d,"errors":[]}`, want.Format, want.Sellable))
 
 	listed := &jisrv1.ListProductsResponse{}
 	Must(t, wire.Unmarshal([]byte(s.Owner.Get("/api/products?page_size=1000").Body), listed))
-	checkCounts(t, listed.GetProducts(), want)
-	for _, spot := range want.Spots {
-		checkSpot(t, listed.GetProducts(), spot)
+	products := listed.GetProducts()
+	want.checkCounts(t, products)
+
+	for _, spot := range want.SpotChecks {
+		index := slices.IndexFunc(products, spot.describes)
+		Equal(t, spot.SKU+spot.Title+" is there", index >= 0, true)
+		spot.check(t, products[index])
 	}
 
 	s.Import("", file).Want(`{"created_rows":0}`)
 }
 
-// shopFor returns a shop of the sample's currency. The expected values pass over
-// sale dates, so its clock stands inside them.
-func shopFor(t *testing.T, want sample) *Shop {
-	now := Epoch
-	for _, spot := range want.Spots {
-		if len(spot.SaleDates) > 0 && spot.SaleDates[0] != "" {
-			now, _ = wire.ParseTime(spot.SaleDates[0])
-		}
-	}
-	currency := "JOD"
-	for code := range want.Details.Currencies {
-		currency = code
-	}
-
-	h := Start(t, func(c *hub.Config) { c.Clock = clockwork.NewFakeClockAt(now) })
-	return h.NewShop(`"currency":"` + currency + `"`)
-}
-
-func checkCounts(t *testing.T, products []*jisrv1.Product, want sample) {
-	var onSale, inactive, unpriced int
-	for _, p := range products {
-		if p.DiscountPriceFils != nil {
-			onSale++
-		}
-		if !p.GetIsActive() {
-			inactive++
-		}
-		if p.PriceFils == nil {
-			unpriced++
-		}
-	}
+func (want sample) checkCounts(t *testing.T, products []*jisrv1.Product) {
 	distinct := want.Sellable
 	for _, times := range want.Duplicates {
 		distinct -= times - 1
 	}
+	Equal(t, "the products", len(products), distinct)
 
-	Equal(t, "products", len(products), distinct)
-	Equal(t, "products on sale", onSale, want.WithSale-want.SaleNotLower)
-	Equal(t, "inactive products", inactive, want.Inactive)
-	Equal(t, "unpriced products", unpriced, 0)
+	var onSale, inactive, unpriced int
+	for _, product := range products {
+		if product.DiscountPriceFils != nil {
+			onSale++
+		}
+		if !product.GetIsActive() {
+			inactive++
+		}
+		if product.PriceFils == nil {
+			unpriced++
+		}
+	}
+	Equal(t, "the products on sale", onSale, want.WithSale-want.SaleNotLower)
+	Equal(t, "the inactive products", inactive, want.Inactive)
+	Equal(t, "the unpriced products", unpriced, 0)
 }
 
-func checkSpot(t *testing.T, products []*jisrv1.Product, spot spotCheck) {
-	at := slices.IndexFunc(products, func(p *jisrv1.Product) bool {
-		if spot.SKU == "" {
-			return strings.HasPrefix(p.GetTitleEn(), spot.Title)
-		}
-		return p.GetSku() == spot.SKU
-	})
-	Equal(t, spot.SKU+spot.Title+" is there", at >= 0, true)
-	p := products[at]
+// describes goes by the SKU, or by the title where the file has no SKU.
+func (spot spotCheck) describes(product *jisrv1.Product) bool {
+	if product.GetSku() == spot.SKU {
+		return true
+	}
+	return spot.SKU == "" && strings.HasPrefix(product.GetTitleEn(), spot.Title)
+}
+
+func (spot spotCheck) check(t *testing.T, product *jisrv1.Product) {
+	// Values are compared as JSON, which looks through pointers.
 	same := func(what string, got, want any) {
 		t.Helper()
-		Equal(t, p.GetSku()+": "+what, string(api.Encode(got)), string(api.Encode(want)))
+		Equal(t, product.GetSku()+": "+what, string(api.Encode(got)), string(api.Encode(want)))
 	}
 
 	options := strings.ReplaceAll(strings.Join(spot.Options, " / "), "Default Title", "")
-	same("the title's start", strings.HasPrefix(p.GetTitleEn(), spot.Title), true)
-	same("the title's options", strings.HasSuffix(p.GetTitleEn(), options), true)
-	same("the Arabic title's start", strings.HasPrefix(p.GetTitleAr(), spot.TitleAr), true)
+	same("the title starts with "+spot.Title, strings.HasPrefix(product.GetTitleEn(), spot.Title), true)
+	same("the title ends with "+options, strings.HasSuffix(product.GetTitleEn(), options), true)
+	same("the Arabic title starts with "+spot.TitleAr, strings.HasPrefix(product.GetTitleAr(), spot.TitleAr), true)
+	same("the price", product.PriceFils, spot.Regular)
+	same("the sale price", product.DiscountPriceFils, spot.Sale)
+	same("the images", len(product.GetImgUrls()), spot.Images)
+	same("is_active", product.IsActive, spot.Active == nil || *spot.Active)
 
-	same("the price", p.PriceFils, spot.Regular)
-	same("the sale price", p.DiscountPriceFils, spot.Sale)
-	same("active", p.IsActive, cmp.Or(spot.Active, new(true)))
-
-	stock := spot.Stock
+	wantStock := spot.Stock
 	if spot.Tracked != nil {
-		same("tracked", p.TrackStock, spot.Tracked)
+		same("track_stock", product.TrackStock, spot.Tracked)
 		if !*spot.Tracked {
-			stock = nil
+			wantStock = nil
 		}
 	}
-	same("the stock", p.StockQty, stock)
+	same("the stock", product.StockQty, wantStock)
 
-	var paths [][]string
-	for _, each := range p.GetCategoryPaths() {
-		paths = append(paths, each.GetEn())
+	var categories [][]string
+	for _, path := range product.GetCategoryPaths() {
+		categories = append(categories, path.GetEn())
 	}
-	same("the categories", fmt.Sprintf("%q", paths), fmt.Sprintf("%q", spot.Categories))
-	same("the images", len(p.GetImgUrls()), spot.Images)
+	same("the categories", fmt.Sprintf("%q", categories), fmt.Sprintf("%q", spot.Categories))
 }
