@@ -26,6 +26,6 @@ func (c *copyDB) Run(t *terminal) error {
 	for _, each := range copied {
 		fmt.Fprintf(t.stdout, "%-20s %d\n", each.Table, each.Rows)
 	}
-	t.note("Every row was read back and is the same. Serve with --db set to %s.", store.Shown(c.To))
+	t.note("Every row was read back and is the same. Serve with --db set to %s.", store.Redacted(c.To))
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/jisr-hub/jisr/server/internal/base/netguard"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/shop"
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
 	"github.com/jisr-hub/jisr/server/internal/edge/httpserver"
 	"github.com/jisr-hub/jisr/server/internal/edge/metrics"
@@ -86,7 +87,7 @@ func Open(ctx context.Context, config Config) (*Hub, error) {
 
 func newHub(ctx context.Context, config Config, db *store.DB) (*Hub, error) {
 	h := &Hub{config: config, db: db, metrics: metrics.New(db)}
-	db.OnTally = h.metrics.Work
+	db.OnTally = h.metrics.CountWork
 	h.api = h.newAPI()
 
 	var err error
@@ -128,7 +129,5 @@ func (h *Hub) Close() error {
 
 // HasShops reports whether any shop has been made.
 func (h *Hub) HasShops(ctx context.Context) (bool, error) {
-	return store.Query(ctx, h.db, func(tx *store.Tx) (bool, error) {
-		return tx.Exists("SELECT 1 FROM shops")
-	})
+	return store.Query(ctx, h.db, shop.AnyExists)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"database/sql"
+	"fmt"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -48,6 +49,7 @@ func Start(t testing.TB, adjustments ...func(*hub.Config)) *Hub {
 	}
 	h.config.Guard.Allow = []netip.Prefix{netip.MustParsePrefix("127.0.0.1/32")}
 	h.config.Guard.Lookup = findNoHost
+	h.config.Guard.Dial = dialOwnServers
 	for _, adjust := range adjustments {
 		adjust(&h.config)
 	}
@@ -65,6 +67,14 @@ func Start(t testing.TB, adjustments ...func(*hub.Config)) *Hub {
 
 func findNoHost(_ context.Context, host string) ([]netip.Addr, error) {
 	return nil, &net.DNSError{Name: host, IsNotFound: true}
+}
+
+// dialOwnServers keeps a test on 127.0.0.1, even if the address guard has a fault.
+func dialOwnServers(ctx context.Context, to netip.AddrPort) (net.Conn, error) {
+	if to.Addr().String() != "127.0.0.1" {
+		return nil, fmt.Errorf("a test may not dial %s", to)
+	}
+	return new(net.Dialer).DialContext(ctx, "tcp", to.String())
 }
 
 // Resume starts a stopped hub again on its database, at a new address.

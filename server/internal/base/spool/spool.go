@@ -41,8 +41,8 @@ func WriteNamed(fill func(io.Writer) error) (*File, error) {
 	})
 }
 
-// Make is Write for a fill that opens the empty file itself.
-func Make(fill func(path string) error) (*File, error) {
+// WriteByPath is Write for a fill that opens the empty file itself.
+func WriteByPath(fill func(path string) error) (*File, error) {
 	return create(func(file *os.File) error {
 		defer os.Remove(file.Name())
 		return fill(file.Name())
@@ -53,18 +53,18 @@ func Make(fill func(path string) error) (*File, error) {
 func create(fill func(*os.File) error) (*File, error) {
 	file, err := os.CreateTemp("", "jisr-")
 	if err != nil {
-		return nil, NoRoom(err)
+		return nil, DiskFault(err)
 	}
 	f := &File{file: file}
 
 	if err := fill(file); err != nil {
 		f.Close()
-		return nil, NoRoom(err)
+		return nil, DiskFault(err)
 	}
 	size, err := file.Seek(0, io.SeekEnd)
 	if err != nil {
 		f.Close()
-		return nil, NoRoom(err)
+		return nil, DiskFault(err)
 	}
 
 	f.SectionReader = io.NewSectionReader(file, 0, size)
@@ -83,9 +83,9 @@ func (f *File) Close() {
 	_ = os.Remove(f.Name())
 }
 
-// NoRoom turns a failure of the disk into an Unavailable fault, and returns any
+// DiskFault turns a failure of the disk into an Unavailable fault, and returns any
 // other error as it is.
-func NoRoom(err error) error {
+func DiskFault(err error) error {
 	if _, fromDisk := errors.AsType[*os.PathError](err); !fromDisk {
 		return err
 	}

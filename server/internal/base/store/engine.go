@@ -50,8 +50,8 @@ func engineOf(name string) *engine {
 	return &sqliteEngine
 }
 
-// Shown returns a database's name without its password or options.
-func Shown(name string) string {
+// Redacted returns a database's name without its password or options.
+func Redacted(name string) string {
 	if !engineOf(name).shared {
 		return name
 	}
@@ -86,7 +86,7 @@ func (e *engine) openMigrated(ctx context.Context, name string) (*sql.DB, error)
 }
 
 func openError(name string, cause error) error {
-	return fmt.Errorf("open database %s: %w", Shown(name), cause)
+	return fmt.Errorf("open database %s: %w", Redacted(name), cause)
 }
 
 func (e *engine) migrate(ctx context.Context, pool *sql.DB, options []goose.ProviderOption) error {

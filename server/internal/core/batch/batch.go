@@ -76,7 +76,7 @@ func (s *Service) WriteRefused(ctx context.Context, caller *shop.Caller, id int6
 		return fault.New(fault.NotFound, "Batch %d has refused no rows.", id)
 	}
 
-	file, err := s.Held(ctx, b.shopID, b.uploadID)
+	file, err := s.OpenFile(ctx, b.shopID, b.uploadID)
 	if err != nil {
 		return err
 	}

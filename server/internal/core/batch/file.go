@@ -18,8 +18,8 @@ type File struct {
 	uploadID int64
 }
 
-// Hold stores a file, and returns its upload's id. Unless a batch takes it, it is dropped after an hour.
-func (s *Service) Hold(ctx context.Context, shopID int64, file *io.SectionReader) (int64, error) {
+// StoreFile stores a file, and returns its upload's id. Unless a batch takes it, it is dropped after an hour.
+func (s *Service) StoreFile(ctx context.Context, shopID int64, file *io.SectionReader) (int64, error) {
 	size := file.Size()
 	uploadID, err := store.Update(ctx, s.DB, store.NoShop, func(tx *store.Tx) (int64, error) {
 		return tx.Insert("INSERT INTO uploads (shop_id, size, created_at) VALUES (?, ?, ?)", shopID, size, tx.Now)
@@ -41,8 +41,8 @@ func (s *Service) Hold(ctx context.Context, shopID int64, file *io.SectionReader
 	return uploadID, nil
 }
 
-// Held returns a file that Hold stored. Its pieces are loaded under ctx, as it is read.
-func (s *Service) Held(ctx context.Context, shopID, uploadID int64) (File, error) {
+// OpenFile returns a file that StoreFile stored. Its pieces are loaded under ctx, as it is read.
+func (s *Service) OpenFile(ctx context.Context, shopID, uploadID int64) (File, error) {
 	size, err := queryUpload[int64](ctx, s.DB,
 		"SELECT size FROM uploads WHERE shop_id = ? AND id = ?", shopID, uploadID)
 	if err != nil {

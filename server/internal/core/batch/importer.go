@@ -39,7 +39,7 @@ func (im *importer) run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	file, err := im.Held(ctx, im.batch.shopID, im.batch.uploadID)
+	file, err := im.OpenFile(ctx, im.batch.shopID, im.batch.uploadID)
 	if err != nil {
 		return err
 	}

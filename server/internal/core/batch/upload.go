@@ -33,7 +33,7 @@ func (s *Service) Upload(
 
 	uploadID := file.uploadID
 	if uploadID == 0 {
-		uploadID, err = s.Hold(ctx, caller.Shop.ID, file.SectionReader)
+		uploadID, err = s.StoreFile(ctx, caller.Shop.ID, file.SectionReader)
 		if err != nil {
 			return nil, err
 		}

@@ -25,7 +25,7 @@ func editCatalog(tx *change.Tx, b *storedBatch, fn func(*catalog.Editor) error) 
 		return fn(catalog.ForBatch(tx, b.GetBatchId(), earlierMayRun))
 	}
 	if b.GetDryRun() {
-		return tx.Rehearse(edit)
+		return tx.DryRun(edit)
 	}
 	return edit(tx)
 }

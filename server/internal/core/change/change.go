@@ -66,8 +66,8 @@ func (l *Log) Write(ctx context.Context, caller *shop.Caller, fn func(*Tx) error
 	})
 }
 
-// Attempt runs fn, and if it fails undoes all that it wrote and recorded.
-func (tx *Tx) Attempt(fn func() error) error {
+// TryOrUndo runs fn, and if it fails undoes all that it wrote and recorded.
+func (tx *Tx) TryOrUndo(fn func() error) error {
 	recorded := len(tx.changes)
 	err := tx.Try(fn)
 	if err != nil {
@@ -76,11 +76,11 @@ func (tx *Tx) Attempt(fn func() error) error {
 	return err
 }
 
-// errUndo is how Rehearse has a function that succeeded undone.
-var errUndo = errors.New("rehearsed")
+// errUndo is how DryRun has a function that succeeded undone.
+var errUndo = errors.New("undone after a dry run")
 
-// Rehearse runs fn, and then undoes all that it wrote and recorded.
-func (tx *Tx) Rehearse(fn func(*Tx) error) error {
+// DryRun runs fn, and then undoes all that it wrote and recorded.
+func (tx *Tx) DryRun(fn func(*Tx) error) error {
 	err := tx.Try(func() error {
 		scratch := &Tx{Tx: tx.Tx, Shop: tx.Shop, Actor: tx.Actor}
 		if err := fn(scratch); err != nil {

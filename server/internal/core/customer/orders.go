@@ -16,8 +16,8 @@ func AddOrder(tx *change.Tx, who *jisrv1.OrderCustomer, totalFils int64) (int64,
 	return upsert(tx, who, 1, totalFils)
 }
 
-// Meet is AddOrder for someone who has not ordered, so that they too can be erased.
-func Meet(tx *change.Tx, who *jisrv1.OrderCustomer) (int64, error) {
+// Ensure is AddOrder for someone who has not ordered, so that they too can be erased.
+func Ensure(tx *change.Tx, who *jisrv1.OrderCustomer) (int64, error) {
 	return upsert(tx, who, 0, 0)
 }
 

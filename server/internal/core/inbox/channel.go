@@ -72,7 +72,7 @@ func entryOfMessage(message Message, body []byte, fallbackID string) *entry {
 	// The savepoint undoes what a refused message has written, as a rule must.
 	e.rule = func(tx *change.Tx, _ *catalog.Editor, _ time.Time) (change.Outcome, error) {
 		var outcome change.Outcome
-		err := tx.Attempt(func() error {
+		err := tx.TryOrUndo(func() error {
 			var err error
 			outcome, err = message.Apply(tx, e.id)
 			return err

@@ -17,10 +17,10 @@ import (
 
 var staleMessage = change.Outcome{Skipped: "The message is stale: one as new has been applied."}
 
-// TakeSold records an order that a channel has already sold, so nothing about it
+// RecordSold records an order that a channel has already sold, so nothing about it
 // is refused: an unknown SKU is kept as it came, and stock stops at 0. order has the
 // channel's id, customer, items, delivery fee, payment method and what was paid.
-func TakeSold(tx *change.Tx, order *jisrv1.Order) (change.Outcome, error) {
+func RecordSold(tx *change.Tx, order *jisrv1.Order) (change.Outcome, error) {
 	earlier, err := findByRequestID(tx, order.GetChannelOrderId())
 	if err != nil {
 		return change.Outcome{}, err
@@ -97,8 +97,8 @@ type Sold struct {
 	order *record
 }
 
-// OnSold runs fn on a channel's order, or says to wait if that has not come yet.
-func OnSold(tx *change.Tx, channelOrderID string, fn func(Sold) (change.Outcome, error)) (change.Outcome, error) {
+// EditSold runs fn on a channel's order, or says to wait if that has not come yet.
+func EditSold(tx *change.Tx, channelOrderID string, fn func(Sold) (change.Outcome, error)) (change.Outcome, error) {
 	r, err := findByRequestID(tx, channelOrderID)
 	if err != nil {
 		return change.Outcome{}, err

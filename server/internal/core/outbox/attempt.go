@@ -142,7 +142,7 @@ func (a *attempt) afterFailure(now time.Time) nextTry {
 // reschedule ends the lease and stores the next try. After the last, it applies the dialect's Ending.
 func (a *attempt) reschedule(tx *store.Tx, next nextTry) error {
 	d := a.delivery
-	ending := d.schedule.InTheEnd
+	ending := d.schedule.OnLastFailure
 	staysInQueue := next.status != failed || ending != Drop
 
 	tx.Signal(signalDue)

@@ -39,8 +39,8 @@ type Schedule struct {
 	Retries []time.Duration
 	// Flexible lets a wait vary by a fifth, and grow where Retry-After asks.
 	Flexible bool
-	// InTheEnd is what follows the last failure.
-	InTheEnd Ending
+	// OnLastFailure is what follows the last failure.
+	OnLastFailure Ending
 }
 
 // backoff returns the wait before a retry, counted from 0. retryAfter is what the receiver asked for.

@@ -135,8 +135,8 @@ func (s *Subscription) redrive(tx *store.Tx, start redriveStart) error {
 	return s.requeue(tx, again)
 }
 
-// HandOver gives another subscription what is undelivered of one type of event.
-func (s *Subscription) HandOver(tx *store.Tx, eventType string, to *Subscription) error {
+// MoveDeliveries gives another subscription what is undelivered of one type of event.
+func (s *Subscription) MoveDeliveries(tx *store.Tx, eventType string, to *Subscription) error {
 	err := tx.Exec(`
 		UPDATE deliveries SET subscription_id = ?, sending = FALSE
 		WHERE subscription_id = ? AND event_type = ? AND status <> 'delivered'`,

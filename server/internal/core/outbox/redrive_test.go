@@ -117,3 +117,28 @@ func TestRedrivingAllEndsOnTheLatest(t *testing.T) {
 	hooks.Next().Want(fmt.Sprintf(`{"message":"~\"toStatus\":4","timestamp":%d}`, now))
 	hooks.Next().Want(`{"message":"~\"toStatus\":3"}`)
 }
+
+func TestRedrivingAllSendsEveryDroppedDeliveryOfASubjectInOrder(t *testing.T) {
+	t.Parallel()
+	h := Start(t)
+	s := h.NewShop("")
+	hooks := NewReceiver(t)
+	made := s.Subscriber.Post("/api/subscriptions", `{"dialect":"keeta","topics":["1102"],"url":"`+hooks.URL+`"}`)
+	deliveries := s.Admin + "/deliveries?subscription_id=" + made.OK().Text("id")
+
+	// The receiver answers without Keeta's code, so each runs out of retries and is dropped.
+	for _, open := range []string{"false", "true", "false"} {
+		s.Owner.Patch("/api/hours", `{"open":`+open+`}`).OK()
+		waits := h.RetryWaits(s, s.LatestDelivery())
+		for range len(waits) + 1 {
+			hooks.Next()
+		}
+	}
+
+	hooks.AnswerWith(200, `{"code":0}`)
+	s.Owner.Post(s.Admin+"/deliveries/redrive", "").OK()
+	for _, status := range []string{"4", "3", "4"} {
+		hooks.Next().Want(`{"message":"~\"toStatus\":` + status + `"}`)
+	}
+	s.Owner.Await(deliveries, `{"deliveries":[{"status":"delivered"},{"status":"delivered"},{"status":"delivered"}]}`)
+}

@@ -77,7 +77,7 @@ func Add(tx *change.Tx, eventID string, q *jisrv1.Quote, hints [][]string) error
 		item.ProposedPriceFils = cmp.Or(item.ProposedPriceFils, item.EstimatedPriceFils)
 	}
 
-	customerID, err := customer.Meet(tx, &jisrv1.OrderCustomer{
+	customerID, err := customer.Ensure(tx, &jisrv1.OrderCustomer{
 		Name:  q.GetCustomerName(),
 		Phone: q.GetCustomerPhone(),
 		Email: q.GetCustomerEmail(),

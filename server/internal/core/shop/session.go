@@ -8,8 +8,8 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 )
 
-// SessionTime is how long a sign-in lasts.
-const SessionTime = 7 * 24 * time.Hour
+// SessionLifetime is how long a sign-in lasts.
+const SessionLifetime = 7 * 24 * time.Hour
 
 // SignIn returns a token that stands for an owner's key or the operator's token.
 func (s *Service) SignIn(ctx context.Context, key string) (string, error) {
@@ -24,7 +24,7 @@ func (s *Service) SignIn(ctx context.Context, key string) (string, error) {
 	token := randomHex(keyBytes)
 	err = s.DB.Write(ctx, store.NoShop, func(tx *store.Tx) error {
 		return tx.Exec("INSERT INTO sessions (token_hash, key_hash, expires_at) VALUES (?, ?, ?)",
-			hashKey(token), caller.KeyHash, tx.Now.Add(SessionTime))
+			hashKey(token), caller.KeyHash, tx.Now.Add(SessionLifetime))
 	})
 	if err != nil {
 		return "", err

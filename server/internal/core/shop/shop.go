@@ -155,3 +155,8 @@ func (s *Service) List(
 func (s *Service) Get(_ context.Context, caller *Caller, _ *jisrv1.GetShopRequest) (*jisrv1.GetShopResponse, error) {
 	return &jisrv1.GetShopResponse{Shop: caller.Shop.Shop}, nil
 }
+
+// AnyExists reports whether any shop has been made.
+func AnyExists(tx *store.Tx) (bool, error) {
+	return tx.Exists("SELECT 1 FROM shops")
+}

@@ -40,8 +40,8 @@ func Codes() []fault.Code {
 	return slices.Sorted(maps.Keys(codes))
 }
 
-// Report returns what the caller may see of err, and logs what it may not.
-func Report(ctx context.Context, log *slog.Logger, err error) *fault.Error {
+// PublicFault returns what the caller may see of err, and logs what it may not.
+func PublicFault(ctx context.Context, log *slog.Logger, err error) *fault.Error {
 	if !fault.IsRefusal(err) && ctx.Err() == nil {
 		log.ErrorContext(ctx, "request failed", "error", err)
 	}
@@ -79,7 +79,7 @@ type errorBody struct {
 
 // WriteError sends err as a JSON error.
 func WriteError(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error) {
-	shown := Report(r.Context(), log, err)
+	shown := PublicFault(r.Context(), log, err)
 	status := StatusOf(w.Header(), shown)
 	WriteJSON(w, status, Encode(errorBody{Error: shown.Message, Code: shown.Code}))
 }

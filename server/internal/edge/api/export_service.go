@@ -99,7 +99,7 @@ func (a *API) ExportBackup(
 
 // BackupFile is CatalogFile for the whole database.
 func (a *API) BackupFile(ctx context.Context, _ *jisrv1.ExportBackupRequest) (*Download, error) {
-	file, err := spool.Make(func(path string) error {
+	file, err := spool.WriteByPath(func(path string) error {
 		return a.Shops.DB.Backup(ctx, path)
 	})
 	if err != nil {

@@ -23,8 +23,8 @@ type Foreign struct {
 	Mux *http.ServeMux
 	// KeyHeader is where that product's clients put their key.
 	KeyHeader string
-	// Refuse returns an error's status and body in that product's format.
-	Refuse func(status int, f *fault.Error) (int, any)
+	// FormatError returns an error's status and body in that product's format.
+	FormatError func(status int, f *fault.Error) (int, any)
 }
 
 // ForeignHandler returns the reply's status and its body, as a value to encode.
@@ -43,8 +43,8 @@ func (f Foreign) Handle(pattern string, handler ForeignHandler) {
 	})
 }
 
-// Cover answers every other request under these paths in the same format.
-func (f Foreign) Cover(patterns ...string) {
+// HandleNotFound answers every other request under these paths in the same format.
+func (f Foreign) HandleNotFound(patterns ...string) {
 	for _, pattern := range patterns {
 		f.Handle(pattern, noForeignRoute)
 	}
@@ -70,9 +70,9 @@ func (f Foreign) admitAndHandle(w http.ResponseWriter, r *http.Request, handler 
 }
 
 func (f Foreign) writeError(w http.ResponseWriter, r *http.Request, err error) {
-	refusal := Report(r.Context(), f.Log, err)
+	refusal := PublicFault(r.Context(), f.Log, err)
 	usualStatus := StatusOf(w.Header(), refusal)
-	status, body := f.Refuse(usualStatus, refusal)
+	status, body := f.FormatError(usualStatus, refusal)
 	writeForeignReply(w, status, body)
 }
 

@@ -52,7 +52,7 @@ func (a *API) guardRPC(access *jisrv1.Access, next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		admitted, err := a.Guard.admitWithBody(r, access)
 		if err != nil {
-			refusal := Report(r.Context(), a.Log, err)
+			refusal := PublicFault(r.Context(), a.Log, err)
 			// Not connectError: in gRPC-Web and streams an error's own headers travel in the body.
 			setRetryAfter(w.Header(), refusal)
 			_ = errorWriter.Write(w, r, connect.NewError(codes[refusal.Code].rpc, refusal))
@@ -124,5 +124,5 @@ func (i faultInterceptor) convert(ctx context.Context, err error) error {
 	if _, converted := errors.AsType[*connect.Error](err); converted {
 		return err
 	}
-	return connectError(Report(ctx, i.log, err))
+	return connectError(PublicFault(ctx, i.log, err))
 }

@@ -109,6 +109,6 @@ func (d *dashboard) replacePage(c *pageContext, err error) {
 }
 
 func (d *dashboard) showProblem(c *pageContext, err error) {
-	c.Problem = api.Report(c.ctx, d.Log, err)
+	c.Problem = api.PublicFault(c.ctx, d.Log, err)
 	c.status = api.StatusOf(c.w.Header(), c.Problem)
 }

@@ -43,7 +43,7 @@ func (d *dashboard) upload(c *pageContext) error {
 }
 
 func (d *dashboard) holdForMapping(c *pageContext, upload *api.Upload, options url.Values) error {
-	fileID, err := d.Batches.Hold(c.ctx, c.Caller.Shop.ID, upload.SectionReader)
+	fileID, err := d.Batches.StoreFile(c.ctx, c.Caller.Shop.ID, upload.SectionReader)
 	if err != nil {
 		return err
 	}
@@ -77,7 +77,7 @@ func previewAddress(c *pageContext, batchID int64, mapping url.Values) string {
 
 func (d *dashboard) heldFile(c *pageContext) (batch.File, error) {
 	id, _ := strconv.ParseInt(c.r.PathValue("file"), 10, 64) // No file has the id 0.
-	return d.Batches.Held(c.ctx, c.Caller.Shop.ID, id)
+	return d.Batches.OpenFile(c.ctx, c.Caller.Shop.ID, id)
 }
 
 // listColumns learns a held file's columns from the error that reading it with no mapping gives.

@@ -43,7 +43,7 @@ func (d *dashboard) signIn(c *pageContext) error {
 		return err
 	}
 
-	d.setCookie(c.w, c.r, sessionCookie, token, shop.SessionTime)
+	d.setCookie(c.w, c.r, sessionCookie, token, shop.SessionLifetime)
 	c.redirect("/")
 	return nil
 }

@@ -59,7 +59,7 @@ func (m *Middleware) serveAndRecover(w http.ResponseWriter, r *http.Request) {
 func (m *Middleware) record(w *recorder, r *http.Request, took time.Duration) {
 	route := cmp.Or(w.route, r.Pattern)
 	status := cmp.Or(w.status, http.StatusOK)
-	m.Metrics.Request(route, status, took)
+	m.Metrics.CountRequest(route, status, took)
 
 	level := slog.LevelDebug
 	if status >= http.StatusBadRequest {

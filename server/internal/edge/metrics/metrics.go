@@ -46,12 +46,12 @@ func New(db *store.DB) *Metrics {
 	return &Metrics{Handler: handler, requests: requests, work: work}
 }
 
-// Request counts one that has been answered.
-func (m *Metrics) Request(route string, status int, took time.Duration) {
+// CountRequest counts one that has been answered.
+func (m *Metrics) CountRequest(route string, status int, took time.Duration) {
 	m.requests.WithLabelValues(route, strconv.Itoa(status)).Observe(took.Seconds())
 }
 
-// Work counts what has been committed.
-func (m *Metrics) Work(what store.Tally, total int64) {
+// CountWork counts what has been committed.
+func (m *Metrics) CountWork(what store.Tally, total int64) {
 	m.work.WithLabelValues(what.Kind, what.Source, what.Result).Add(float64(total))
 }

@@ -8,11 +8,6 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
 
-func init() {
-	// After the platforms, since it takes a header on less evidence.
-	register(jisrv1.Layout_LAYOUT_CANONICAL, 100, canonical{})
-}
-
 // canonical is the contract's own layout: a product to a row, which in a
 // table a row with no SKU may continue.
 type canonical struct{}

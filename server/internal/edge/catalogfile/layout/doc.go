@@ -22,7 +22,7 @@
 //
 // # Adding a layout
 //
-// Add one file that calls register. A platform's export is described by a platform
-// value, as in platform_zid.go. Anything else implements the layout interface, as
-// canonical.go does.
+// Add one file, and name it in knownLayouts. A platform's export is described by a
+// platform value, as in platform_zid.go. Anything else implements the layout interface,
+// as canonical.go does.
 package layout

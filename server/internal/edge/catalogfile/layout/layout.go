@@ -1,9 +1,6 @@
 package layout
 
 import (
-	"cmp"
-	"slices"
-
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
@@ -29,20 +26,21 @@ type layout interface {
 	read(source *Source, emit func(*TextProduct) error) error
 }
 
-type registration struct {
-	id jisrv1.Layout
-	// order decides between layouts that match the same file. The lowest wins.
-	order  int
+type knownLayout struct {
+	id     jisrv1.Layout
 	layout layout
 }
 
-// registered are in their order.
-var registered []registration
-
-// register adds a layout. Each layout's file calls it from init.
-func register(id jisrv1.Layout, order int, l layout) {
-	registered = append(registered, registration{id: id, order: order, layout: l})
-	slices.SortStableFunc(registered, func(a, b registration) int { return cmp.Compare(a.order, b.order) })
+// knownLayouts are in order of precedence: the first to match a file reads it.
+var knownLayouts = []knownLayout{
+	{id: jisrv1.Layout_LAYOUT_SHOPIFY, layout: shopify},
+	{id: jisrv1.Layout_LAYOUT_WOOCOMMERCE, layout: wooCommerce},
+	{id: jisrv1.Layout_LAYOUT_MAGENTO, layout: magento},
+	{id: jisrv1.Layout_LAYOUT_ZID, layout: zid},
+	{id: jisrv1.Layout_LAYOUT_SALLA, layout: salla},
+	{id: jisrv1.Layout_LAYOUT_GOOGLE, layout: google},
+	// After the platforms, since it takes a header on less evidence.
+	{id: jisrv1.Layout_LAYOUT_CANONICAL, layout: canonical{}},
 }
 
 // Source is a file whose layout is known.

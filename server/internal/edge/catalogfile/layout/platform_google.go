@@ -5,15 +5,10 @@ import (
 	"slices"
 	"strings"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
-
-func init() {
-	register(jisrv1.Layout_LAYOUT_GOOGLE, 60, google)
-}
 
 // The names of its columns.
 var (

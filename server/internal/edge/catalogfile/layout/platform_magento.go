@@ -6,15 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fold"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
-
-func init() {
-	register(jisrv1.Layout_LAYOUT_MAGENTO, 30, magento)
-}
 
 // A SKU has a row of defaults, and a row of overrides for each store view.
 var magento = &platform{

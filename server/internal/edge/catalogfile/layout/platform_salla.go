@@ -3,14 +3,9 @@ package layout
 import (
 	"strings"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
-
-func init() {
-	register(jisrv1.Layout_LAYOUT_SALLA, 50, salla)
-}
 
 // In Salla's sheet, a variant's row follows its product's.
 var salla = &platform{

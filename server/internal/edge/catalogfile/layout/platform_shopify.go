@@ -4,16 +4,11 @@ import (
 	"cmp"
 	"regexp"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
-
-func init() {
-	register(jisrv1.Layout_LAYOUT_SHOPIFY, 10, shopify)
-}
 
 // Rows with one handle are one product, described on the first. Shopify's price is what
 // is charged, so it is read as the discount, and its compare-at price as the regular one.

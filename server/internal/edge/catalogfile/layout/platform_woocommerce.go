@@ -6,14 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
-
-func init() {
-	register(jisrv1.Layout_LAYOUT_WOOCOMMERCE, 20, wooCommerce)
-}
 
 const wooBarcode = "GTIN, UPC, EAN, or ISBN"
 

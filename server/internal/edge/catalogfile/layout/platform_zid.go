@@ -3,13 +3,8 @@ package layout
 import (
 	"slices"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 )
-
-func init() {
-	register(jisrv1.Layout_LAYOUT_ZID, 40, zid)
-}
 
 // In Zid's sheet, the rows that follow a product with has_variants are its variants.
 var zid = &platform{

@@ -22,7 +22,7 @@ func Recognise(file *table.File, options *batch.Options) (*Source, error) {
 }
 
 // allowed reports whether the uploader named this layout, or none.
-func (r registration) allowed(options *batch.Options) bool {
+func (r knownLayout) allowed(options *batch.Options) bool {
 	return options.Layout == 0 || options.Layout == r.id
 }
 
@@ -39,7 +39,7 @@ func recogniseList(file *table.File, options *batch.Options) (*Source, error) {
 		return nil, ErrNoProducts
 	}
 
-	for _, each := range registered {
+	for _, each := range knownLayouts {
 		if each.allowed(options) && each.layout.matchList(first.Header, options) {
 			options.Layout = each.id
 			return &Source{file: file, options: options, layout: each.layout}, nil
@@ -88,7 +88,7 @@ func (s *Source) acceptFirstTable(t *table.Table) bool {
 	if t.Width() < 2 {
 		return false
 	}
-	for _, each := range registered {
+	for _, each := range knownLayouts {
 		if !each.allowed(s.options) {
 			continue
 		}
@@ -116,7 +116,7 @@ func (s *Source) acceptFurtherSheet(t *table.Table) bool {
 		return true
 	}
 
-	for _, each := range registered {
+	for _, each := range knownLayouts {
 		if each.layout.recognises(t.Header, s.options) {
 			s.Warnings = append(s.Warnings, fault.Warn("unread_sheet",
 				"Another sheet has products under other columns, and was not read. Upload it by itself."))

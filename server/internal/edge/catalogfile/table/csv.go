@@ -5,13 +5,7 @@ import (
 	"errors"
 	"io"
 	"regexp"
-
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 )
-
-func init() {
-	register(format{id: jisrv1.Format_FORMAT_CSV, order: 40, matches: looksLikeCSV, textGrids: csvGrids})
-}
 
 var (
 	csvStart = regexp.MustCompile(`^\s*[^\s\[{<](?s:.*)[,;\t|]`)

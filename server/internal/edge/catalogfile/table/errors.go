@@ -33,7 +33,7 @@ func tooDeepAt(line int) error {
 
 // damaged blames the file for a failure to unpack it, unless the cause is known.
 func damaged(what string, err error) error {
-	cause := spool.NoRoom(err)
+	cause := spool.DiskFault(err)
 	if _, known := errors.AsType[*fault.Error](cause); known {
 		return cause
 	}

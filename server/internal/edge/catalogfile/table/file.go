@@ -6,7 +6,7 @@
 // even which separator it has, so [File.FindTables] offers each possible [Table] and
 // the caller picks those whose header it knows. [File.EachRow] then reads either kind.
 //
-// To add a format, add one file that calls register, as csv.go and xlsx.go do.
+// To add a format, add one file like csv.go or xlsx.go, and name it in formats.
 package table
 
 import (

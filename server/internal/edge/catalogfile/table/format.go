@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"slices"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
@@ -21,8 +20,6 @@ const (
 // format is one kind of file that can be read.
 type format struct {
 	id jisrv1.Format
-	// order decides between formats that match the same file. The lowest wins.
-	order int
 	// matches reports whether a file that starts so looks like this format. A workbook
 	// is shown the bytes as they are, and any other format the text as UTF-8.
 	matches func(start []byte) bool
@@ -40,18 +37,19 @@ type workbook interface {
 	close()
 }
 
-// formats are in their order.
-var formats []format
-
-// register adds a format. Each format's file calls it from init.
-func register(added format) {
-	formats = append(formats, added)
-	slices.SortStableFunc(formats, func(a, b format) int { return cmp.Compare(a.order, b.order) })
+// formats returns them in order of precedence: the first to match a file reads it.
+func formats() []format {
+	return []format{
+		{id: jisrv1.Format_FORMAT_XLSX, matches: isZip, openWorkbook: openXLSX},
+		{id: jisrv1.Format_FORMAT_JSON, matches: jsonStart.Match, readList: readJSON},
+		{id: jisrv1.Format_FORMAT_XML, matches: xmlStart.Match, readList: readXML},
+		{id: jisrv1.Format_FORMAT_CSV, matches: looksLikeCSV, textGrids: csvGrids},
+	}
 }
 
 // formatByID returns the zero format for an id that none has.
 func formatByID(id jisrv1.Format) format {
-	for _, each := range formats {
+	for _, each := range formats() {
 		if each.id == id {
 			return each
 		}
@@ -79,7 +77,7 @@ func (f *File) settleFormat(options *batch.Options) error {
 		return unreadable("it is not %s, but looks like %s", enum.Name(options.Format), looks)
 	}
 	if f.format.id == 0 {
-		return fmt.Errorf("no reader is registered for %v", options.Format)
+		return fmt.Errorf("there is no reader for %v", options.Format)
 	}
 	if !f.format.isWorkbook() {
 		return nil
@@ -97,7 +95,7 @@ func (f *File) apparentFormat(options *batch.Options) (format, error) {
 	if err != nil {
 		return format{}, err
 	}
-	for _, each := range formats {
+	for _, each := range formats() {
 		if each.isWorkbook() && each.matches(start) {
 			return each, nil
 		}
@@ -113,7 +111,7 @@ func (f *File) apparentFormat(options *batch.Options) (format, error) {
 	if err != nil {
 		return format{}, err
 	}
-	for _, each := range formats {
+	for _, each := range formats() {
 		if !each.isWorkbook() && each.matches(sample) {
 			return each, nil
 		}

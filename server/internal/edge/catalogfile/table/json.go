@@ -10,15 +10,10 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/base/wire"
 )
-
-func init() {
-	register(format{id: jisrv1.Format_FORMAT_JSON, order: 20, matches: jsonStart.Match, readList: readJSON})
-}
 
 var jsonStart = regexp.MustCompile(`^\s*(\[\s*[\[{\]]|\{\s*["}])`)
 

@@ -12,14 +12,9 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/spool"
 )
-
-func init() {
-	register(format{id: jisrv1.Format_FORMAT_XLSX, order: 10, matches: isZip, openWorkbook: openXLSX})
-}
 
 const (
 	maxUnzippedBytes = 250 << 20

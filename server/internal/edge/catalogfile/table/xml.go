@@ -9,14 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 )
-
-func init() {
-	register(format{id: jisrv1.Format_FORMAT_XML, order: 30, matches: xmlStart.Match, readList: readXML})
-}
 
 var xmlStart = regexp.MustCompile(`^\s*<[?!\pL]`)
 

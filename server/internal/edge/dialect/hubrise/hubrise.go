@@ -40,7 +40,7 @@ var Dialect = outbox.Dialect{
 		Retries: []time.Duration{
 			time.Minute, 2 * time.Minute, 4 * time.Minute, 8 * time.Minute, 16 * time.Minute, 32 * time.Minute,
 		},
-		InTheEnd: outbox.Drop,
+		OnLastFailure: outbox.Drop,
 	},
 	HasInbox: true,
 	Single:   true,

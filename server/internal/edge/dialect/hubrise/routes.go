@@ -14,7 +14,7 @@ type routes struct{ api.Foreign }
 // Mount adds /v1/callback, and the reads that its events send a client to. Every
 // reply is 200 with JSON, since the official client parses even a DELETE's.
 func Mount(mux *http.ServeMux, a *api.API) {
-	s := routes{Foreign: api.Foreign{API: a, Mux: mux, KeyHeader: "X-Access-Token", Refuse: errorReply}}
+	s := routes{Foreign: api.Foreign{API: a, Mux: mux, KeyHeader: "X-Access-Token", FormatError: errorReply}}
 
 	s.Handle("GET /v1/callback", s.getCallback)
 	s.Handle("POST /v1/callback", s.setCallback)
@@ -32,7 +32,7 @@ func Mount(mux *http.ServeMux, a *api.API) {
 		s.Handle("GET /v1/catalogs/{catalog}/"+location+"/inventory", ownShopOnly(s.getInventory))
 	}
 
-	s.Cover("/v1/")
+	s.HandleNotFound("/v1/")
 }
 
 // ownShopOnly refuses a path that names another shop's location, catalog or customer list.

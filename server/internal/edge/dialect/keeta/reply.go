@@ -37,7 +37,7 @@ func writeSuccess(w http.ResponseWriter, data dialect.Object) {
 // writeError answers with HTTP 200, since the code tells the outcome, unless the hub
 // itself has failed, a limit was reached or there is no such channel.
 func writeError(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error) {
-	f := api.Report(r.Context(), log, err)
+	f := api.PublicFault(r.Context(), log, err)
 	status := http.StatusOK
 	answer := reply{Code: codeParameter, Message: f.Message, Data: dialect.Object{}}
 

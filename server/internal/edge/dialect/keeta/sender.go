@@ -27,9 +27,9 @@ var Dialect = outbox.Dialect{
 	Sign:     signMessage,
 	Judge:    Acknowledged,
 	Schedule: outbox.Schedule{
-		Timeout:  20 * time.Second,
-		Retries:  slices.Repeat([]time.Duration{time.Minute}, 3),
-		InTheEnd: outbox.Drop,
+		Timeout:       20 * time.Second,
+		Retries:       slices.Repeat([]time.Duration{time.Minute}, 3),
+		OnLastFailure: outbox.Drop,
 	},
 }
 

@@ -158,7 +158,7 @@ func moveEvent(tx *store.Tx, event string, subscriptions []*outbox.Subscription,
 		if old == target || !slices.Contains(eventsOf(old), event) {
 			continue
 		}
-		if err := old.HandOver(tx, event, target); err != nil {
+		if err := old.MoveDeliveries(tx, event, target); err != nil {
 			return err
 		}
 		if err := removeEvent(tx, old, event); err != nil {

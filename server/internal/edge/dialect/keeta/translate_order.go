@@ -91,7 +91,7 @@ func translateOrder(p push) inbox.Message {
 		return message
 	}
 	message.Apply = func(tx *change.Tx, _ string) (change.Outcome, error) {
-		return order.TakeSold(tx, sold)
+		return order.RecordSold(tx, sold)
 	}
 	return message
 }

@@ -22,7 +22,7 @@ func (p push) decodeUpdate(into any) error {
 // acceptUpdate returns a message that waits for its order if need be.
 func (p push) acceptUpdate(apply func(order.Sold) (change.Outcome, error)) inbox.Message {
 	return p.accept(func(tx *change.Tx, _ string) (change.Outcome, error) {
-		return order.OnSold(tx, p.orderID, apply)
+		return order.EditSold(tx, p.orderID, apply)
 	})
 }
 

@@ -45,7 +45,7 @@ func Mount(mux *http.ServeMux, a *api.API) {
 	mux.HandleFunc("POST /keysers/{shop}/api/webhooks/quote-accepted", func(w http.ResponseWriter, r *http.Request) {
 		answer, err := receive(a, r)
 		if err != nil {
-			shown := api.Report(r.Context(), a.Log, err)
+			shown := api.PublicFault(r.Context(), a.Log, err)
 			answer = errorReply(api.StatusOf(w.Header(), shown), shown, err)
 		}
 		api.WriteJSON(w, answer.status, api.Encode(answer.body))

@@ -25,10 +25,10 @@ var Dialect = outbox.Dialect{
 	Sign:     canonical.Sign,
 	Judge:    judge,
 	Schedule: outbox.Schedule{
-		Timeout:  canonical.Schedule.Timeout,
-		Retries:  canonical.Schedule.Retries,
-		Flexible: true,
-		InTheEnd: outbox.Suspend,
+		Timeout:       canonical.Schedule.Timeout,
+		Retries:       canonical.Schedule.Retries,
+		Flexible:      true,
+		OnLastFailure: outbox.Suspend,
 	},
 	HasInbox: true,
 }

@@ -24,14 +24,14 @@ type routes struct{ api.Foreign }
 
 // Mount adds /v1/webhook. A webhook is a subscription to one event.
 func Mount(mux *http.ServeMux, a *api.API) {
-	s := routes{Foreign: api.Foreign{API: a, Mux: mux, KeyHeader: "X-API-KEY", Refuse: errorReply}}
+	s := routes{Foreign: api.Foreign{API: a, Mux: mux, KeyHeader: "X-API-KEY", FormatError: errorReply}}
 	for _, path := range []string{"/v1/webhook", "/v1/webhook/{$}"} {
 		s.Handle("POST "+path, s.createWebhook)
 		s.Handle("GET "+path, s.listWebhooks)
 	}
 	s.Handle("GET /v1/webhook/{id}", s.getWebhook)
 	s.Handle("DELETE /v1/webhook/{id}", s.deleteWebhook)
-	s.Cover("/v1/webhook", "/v1/webhook/")
+	s.HandleNotFound("/v1/webhook", "/v1/webhook/")
 }
 
 func errorReply(status int, f *fault.Error) (int, any) {

@@ -42,9 +42,9 @@ var Dialect = outbox.Dialect{
 	Sign:     signMessage,
 	Judge:    outbox.Accept2xx,
 	Schedule: outbox.Schedule{
-		Timeout:  20 * time.Second,
-		Retries:  slices.Repeat([]time.Duration{time.Hour}, 5),
-		InTheEnd: outbox.Suspend,
+		Timeout:       20 * time.Second,
+		Retries:       slices.Repeat([]time.Duration{time.Hour}, 5),
+		OnLastFailure: outbox.Suspend,
 	},
 }
 
