@@ -2,6 +2,7 @@ package layout_test
 
 import (
 	_ "embed"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -32,4 +33,14 @@ func TestMagento(t *testing.T) {
 		`{}`,
 		`{"discount_price_fils":null,"stock_qty":0}`,
 	))
+}
+
+func TestAMagentoRowWithTooManyCategoriesIsRefused(t *testing.T) {
+	var paths []string
+	for i := range 1100 {
+		paths = append(paths, fmt.Sprint("Default Category/C", i))
+	}
+	file := "sku,store_view_code,attribute_set_code,product_type,name,price,categories\n" +
+		`A,,Default,simple,Tea,1,"` + strings.Join(paths, ",") + `"`
+	filetest.Read(t, file).Want(`{"layout":"magento"}`).Want(filetest.Rows(filetest.Refused("category_paths")))
 }

@@ -148,7 +148,7 @@ func (pl *platform) readPaths(texts []string) [][]string {
 	var paths [][]string
 	for _, text := range texts {
 		for _, names := range splitPaths(text, pathSeparator, levelSeparator) {
-			if pl.hasRoot {
+			if pl.hasRoot && len(names) > 0 {
 				names = names[1:]
 			}
 			names = slices.DeleteFunc(names, func(name string) bool { return name == "" })

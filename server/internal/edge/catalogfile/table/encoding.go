@@ -104,7 +104,7 @@ func (f *File) chooseEncoding(uploadersWord string) (chosenEncoding, error) {
 	}
 
 	for _, mark := range byteOrderMarks {
-		if bytes.HasPrefix(start, []byte(mark.bytes)) || given == mark.encoding {
+		if bytes.HasPrefix(start, []byte(mark.bytes)) {
 			return chosenEncoding{name: mark.encoding}, nil
 		}
 	}

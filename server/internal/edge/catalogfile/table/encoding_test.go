@@ -53,3 +53,11 @@ func TestEveryEncodingGivesTheSameProducts(t *testing.T) {
 	filetest.Read(t, filetest.Column("note", "fine", "cut \xd8")).
 		Want(filetest.Rows(`{"sku":"P0"}`, filetest.Refused("not valid UTF-8")))
 }
+
+func TestAByteOrderMarkWinsOverANamedEncoding(t *testing.T) {
+	for marked, named := range map[string]string{"utf-16le": "utf-8", "utf-16be": "utf-16", "utf-8": "windows-1256"} {
+		filetest.Read(t, encoded(t, marked, "\ufeff"+filetest.PlainCSV), withEncoding(named)).
+			Want(filetest.PlainRows).
+			Want(`{"encoding":"` + marked + `"}`)
+	}
+}
