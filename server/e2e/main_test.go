@@ -25,7 +25,7 @@ func TestMain(m *testing.M) {
 func buildAndRun(m *testing.M) int {
 	binaryPath = os.Getenv("JISR_TEST_BINARY")
 	if binaryPath != "" {
-		return Main(m)
+		return MainPostgresFirst(m)
 	}
 
 	folder, err := os.MkdirTemp("", "jisr-e2e-")
@@ -40,5 +40,5 @@ func buildAndRun(m *testing.M) int {
 	if output, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, output))
 	}
-	return Main(m)
+	return MainPostgresFirst(m)
 }

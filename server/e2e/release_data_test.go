@@ -1,8 +1,11 @@
 package e2e
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -13,6 +16,21 @@ import (
 func TestAReleasesDatabaseOpensWholeAndItsWorkIsFinished(t *testing.T) {
 	t.Parallel()
 	forEachRelease(t, testFixture)
+}
+
+func TestAReleasesSQLiteFileMovesToPostgres(t *testing.T) {
+	OnlyOnPostgres(t)
+	t.Parallel()
+	forEachRelease(t, func(t *testing.T, release string) {
+		file := filepath.Join(t.TempDir(), "jisr.db")
+		Must(t, os.WriteFile(file, readGzip(t, filepath.Join(release, "sqlite.db.gz")), 0o600))
+		var known fixture
+		Must(t, json.Unmarshal(readGzip(t, filepath.Join(release, "sqlite.json.gz")), &known))
+
+		db := NewDatabase(t)
+		jisr(t, nil, "db", "copy", "--from", file, "--to", db).OK()
+		Equal(t, "the differences", differencesFrom(known, serveFixture(t, db).operator(t)), nil)
+	})
 }
 
 func TestALossFromAReleasesDatabaseIsNoticed(t *testing.T) {

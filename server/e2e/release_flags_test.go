@@ -22,7 +22,8 @@ func TestEveryReleasedCommandAndFlagIsStillThere(t *testing.T) {
 
 var (
 	// A flag starts its line. One that another's text mentions may too, but far to the right.
-	flagInHelp     = regexp.MustCompile(`(?m)^ {2,6}(?:(-\w), )?(--[\w-]+)`)
+	flagInHelp     = regexp.MustCompile(`(?m)^ {2,6}(?:(-\w), )?(--[\w-]+)(?:=("[^"]*"|[\d]\S*))?`)
+	flagInUsage    = regexp.MustCompile(`--[\w-]+`)
 	variableInHelp = regexp.MustCompile(`\$JISR_\w+`)
 	commandInHelp  = regexp.MustCompile(`(?m)^  ([a-z][a-z-]*(?: [a-z][a-z-]*)*)  `)
 )
@@ -42,15 +43,16 @@ func flagSurface(t *testing.T, command ...string) []string {
 func flagsIn(command, help string) []string {
 	usage, _, _ := strings.Cut(help, "\n")
 	lines := argumentCounts(command, usage)
+	lines = append(lines, requires(command, flagInUsage.FindAllString(usage, -1)))
 
 	for _, match := range flagInHelp.FindAllStringSubmatch(help, -1) {
-		short, long := match[1], match[2]
+		short, long, byDefault := match[1], match[2], match[3]
 		lines = append(lines, command+" "+long)
 		if short != "" {
 			lines = append(lines, command+" "+short+" is "+long)
 		}
-		if !strings.Contains(usage, " "+long+"=") {
-			lines = append(lines, command+" does without "+long)
+		if byDefault != "" {
+			lines = append(lines, command+" "+long+" is by default "+byDefault)
 		}
 	}
 	for _, variable := range variableInHelp.FindAllString(help, -1) {

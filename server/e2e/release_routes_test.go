@@ -1,12 +1,9 @@
 package e2e
 
 import (
-	"encoding/json"
-	"fmt"
 	"net/http"
 	"net/url"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -48,7 +45,9 @@ GET /v1/location/orders/1
 GET /v1/locations/{shop}
 GET /v1/locations/{shop}/catalogs
 GET /v1/locations/{shop}/orders/1
+GET /
 GET /sign-in
+POST /sign-in
 GET /shops/{shop}
 GET /shops/{shop}/catalog
 GET /shops/{shop}/catalog/export
@@ -74,12 +73,16 @@ func TestEveryReleasedRouteAndFieldIsStillThere(t *testing.T) {
 
 	document := hub.operator(t).Get("/openapi.json").OK().Body
 	for lost, rename := range map[string][]string{
-		"GET /api/categories":                   {`"/api/categories"`, `"/api/tree"`},
-		"GET /api/orders takes phone in query":  {`"phone"`, `"mobile"`},
-		"Customer.area is string":               {`"area"`, `"district"`},
-		"OrderStatus may be dispatched":         {`"dispatched"`, `"shipped"`},
-		"POST /api/orders is for storefront":    {`call it: storefront`, `call it: owner`},
-		"POST /api/orders returns 200 as Order": {`schemas/Order"`, `schemas/Sale"`},
+		"GET /api/categories":                                       {`"/api/categories"`, `"/api/tree"`},
+		"GET /api/orders takes phone in query":                      {`"phone"`, `"mobile"`},
+		"Customer.area is string":                                   {`"area"`, `"district"`},
+		"OrderStatus may be dispatched":                             {`"dispatched"`, `"shipped"`},
+		"POST /api/orders is for storefront":                        {`call it: storefront`, `call it: owner`},
+		"POST /api/orders returns 200 as Order":                     {`schemas/Order"`, `schemas/Sale"`},
+		"PlaceOrderRequest requires [items]":                        {`"items"`, `"lines"`},
+		"Order always has order_ref":                                {`"order_ref"`, `"ref"`},
+		"webhook connector has X-Event-Id":                          {`"X-Event-Id"`, `"X-Id"`},
+		"EventInput(stock.changed).event_type may be stock.changed": {`"stock.changed"`, `"stock.set"`},
 	} {
 		t.Run("a loss is noticed", func(t *testing.T) {
 			damaged := strings.NewReplacer(rename...).Replace(document)
@@ -130,7 +133,8 @@ func servedAmong(t *testing.T, hub *server, routes []string) []string {
 		path = strings.ReplaceAll(path, "{shop}", s.Key)
 		reply, err := client.TrySend(verb, pathParameter.ReplaceAllString(path, "999"), strings.NewReader("{}"))
 		Must(t, err)
-		if reply.Status != http.StatusMethodNotAllowed && !strings.Contains(reply.Body, "There is no route") {
+		unrouted := reply.Status == http.StatusMethodNotAllowed || strings.Contains(reply.Body, "There is no route")
+		if !unrouted && reply.Status != http.StatusInternalServerError {
 			served = append(served, route)
 		}
 	}
@@ -144,103 +148,4 @@ func signIn(t *testing.T, hubURL, key string) string {
 	Equal(t, "the status of signing in", reply.Status, http.StatusSeeOther)
 	cookie, _, _ := strings.Cut(reply.Header.Get("Set-Cookie"), ";")
 	return cookie
-}
-
-// The parts of an OpenAPI document that a program relies on.
-type (
-	openAPIDocument struct {
-		Paths      map[string]map[string]openAPIOperation
-		Components struct{ Schemas map[string]openAPISchema }
-	}
-	openAPIOperation struct {
-		Description string
-		Parameters  []struct{ Name, In string }
-		RequestBody openAPIBody
-		Responses   map[string]openAPIBody
-	}
-	openAPIBody struct {
-		Content map[string]struct{ Schema openAPISchema }
-	}
-	openAPISchema struct {
-		Ref        string `json:"$ref"`
-		Type       any
-		Items      *openAPISchema
-		AnyOf      []openAPISchema
-		OneOf      []openAPISchema
-		Enum       []any
-		Required   []string
-		Properties map[string]openAPISchema
-	}
-)
-
-func documentedSurface(t *testing.T, text string) []string {
-	var document openAPIDocument
-	Must(t, json.Unmarshal([]byte(text), &document))
-
-	var lines []string
-	for path, operations := range document.Paths {
-		for verb, operation := range operations {
-			lines = append(lines, operation.surface(strings.ToUpper(verb)+" "+path)...)
-		}
-	}
-	for name, schema := range document.Components.Schemas {
-		lines = append(lines, schema.surface(name)...)
-	}
-	return lines
-}
-
-var rolesInDescription = regexp.MustCompile(`Who may call it: ([\w, ]+)\.`)
-
-func (o openAPIOperation) surface(route string) []string {
-	lines := []string{route}
-	for _, match := range rolesInDescription.FindAllStringSubmatch(o.Description, -1) {
-		for role := range strings.SplitSeq(match[1], ", ") {
-			lines = append(lines, route+" is for "+role)
-		}
-	}
-	for _, parameter := range o.Parameters {
-		lines = append(lines, route+" takes "+parameter.Name+" in "+parameter.In)
-	}
-	for _, content := range o.RequestBody.Content {
-		lines = append(lines, route+" takes "+content.Schema.String())
-	}
-	for status, response := range o.Responses {
-		for _, content := range response.Content {
-			lines = append(lines, route+" returns "+status+" as "+content.Schema.String())
-		}
-	}
-	return lines
-}
-
-func (s openAPISchema) surface(name string) []string {
-	var lines []string
-	for _, value := range s.Enum {
-		lines = append(lines, fmt.Sprint(name, " may be ", value))
-	}
-	for _, form := range slices.Concat(s.AnyOf, s.OneOf) {
-		lines = append(lines, form.surface(name)...)
-	}
-	for key, property := range s.Properties {
-		lines = append(lines, name+"."+key+" is "+property.String())
-		if !slices.Contains(s.Required, key) {
-			lines = append(lines, name+" does without "+key)
-		}
-	}
-	return lines
-}
-
-// String names a schema's type.
-func (s openAPISchema) String() string {
-	forms := slices.Concat(s.AnyOf, s.OneOf)
-	switch {
-	case s.Ref != "":
-		return strings.TrimPrefix(s.Ref, "#/components/schemas/")
-	case s.Items != nil:
-		return "a list of " + s.Items.String()
-	case len(forms) > 0:
-		return fmt.Sprint(forms)
-	case s.Type == nil:
-		return "anything"
-	}
-	return fmt.Sprint(s.Type)
 }

@@ -75,9 +75,10 @@ func TestRecordingASurface(t *testing.T) {
 	hub := serve(t, NewDatabase(t))
 
 	surfaces := map[string][]string{
-		"flags":  flagSurface(t),
-		"routes": routeSurface(t, hub),
-		"go":     goSurface(t, source),
+		"flags":      flagSurface(t),
+		"routes":     routeSurface(t, hub),
+		"go":         goSurface(t, source),
+		"migrations": migrationSurface(t, source),
 	}
 	for _, language := range []string{"typescript", "python", "php"} {
 		Must(t, runIn(filepath.Join(checkout, "client", language), "make", "deps"))
@@ -91,7 +92,7 @@ func TestRecordingASurface(t *testing.T) {
 	}
 }
 
-// onceIsEnough leaves a test that has nothing to do with the database to the first pass.
+// onceIsEnough leaves a test that has nothing to do with the database to one pass.
 func onceIsEnough(t *testing.T) {
 	if OnPostgres() {
 		t.Skip("it runs in the pass on SQLite")

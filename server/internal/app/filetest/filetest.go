@@ -63,7 +63,7 @@ func Read(t testing.TB, file string, changes ...Option) *hubtest.Reply {
 
 func refusal(t testing.TB, why *fault.Error) *hubtest.Reply {
 	body := api.Encode(map[string]any{"error": why.Message, "code": why.Code})
-	return &hubtest.Reply{T: t, Status: api.StatusOf(http.Header{}, why), Body: string(body)}
+	return &hubtest.Reply{T: t, Status: api.PrepareRefusal(http.Header{}, why), Body: string(body)}
 }
 
 // checkRow returns a row as JSON: its product and the codes of its warnings, or else its error.

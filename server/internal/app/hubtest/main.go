@@ -34,6 +34,21 @@ func Main(m *testing.M) int {
 	return runOnPostgres(m)
 }
 
+// MainPostgresFirst is Main for a package that waits for leases to end in its pass on
+// PostgreSQL. Early on, other packages have a use for that time.
+func MainPostgresFirst(m *testing.M) int {
+	if os.Getenv("JISR_TEST_ENGINE") != "" {
+		return Main(m)
+	}
+	flag.Parse()
+	if code := runOnPostgres(m); code != 0 {
+		return code
+	}
+	postgresURL = ""
+	fmt.Println("On SQLite:")
+	return m.Run()
+}
+
 // MainWithLeakCheck is Main, and then fails if anything of a stopped hub is still running.
 func MainWithLeakCheck(m *testing.M) int {
 	if code := Main(m); code != 0 {

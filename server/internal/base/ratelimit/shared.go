@@ -41,7 +41,7 @@ func Forget(tx *store.Tx, limit int) (int64, error) {
 	if !tx.Postgres() {
 		return 0, nil
 	}
-	return tx.Count(`
+	return tx.ExecCount(`
 		DELETE FROM rate_calls
 		WHERE ctid = ANY (ARRAY(SELECT ctid FROM rate_calls WHERE expires_at <= ? LIMIT ?))`,
 		tx.Now, limit)

@@ -35,12 +35,12 @@ func (tx *Tx) NotAfterNow(moment time.Time) time.Time {
 
 // Exec runs a statement.
 func (tx *Tx) Exec(query string, args ...any) error {
-	_, err := tx.Count(query, args...)
+	_, err := tx.ExecCount(query, args...)
 	return err
 }
 
-// Count runs a statement and returns how many rows it changed.
-func (tx *Tx) Count(query string, args ...any) (int64, error) {
+// ExecCount runs a statement and returns how many rows it changed.
+func (tx *Tx) ExecCount(query string, args ...any) (int64, error) {
 	tx.writes++
 	result, err := tx.exec(query, args)
 	if err != nil {

@@ -27,7 +27,7 @@ func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
 		return 0, nil
 	}
 
-	dropped, err := tx.Count(`
+	dropped, err := tx.ExecCount(`
 		DELETE FROM batch_errors
 		WHERE batch_id = ? AND row_number IN (SELECT row_number FROM batch_errors WHERE batch_id = ? LIMIT ?)`,
 		batchID, batchID, limit)
@@ -37,7 +37,7 @@ func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
 	if dropped > 0 {
 		return dropped, nil
 	}
-	return tx.Count("DELETE FROM batches WHERE id = ?", batchID)
+	return tx.ExecCount("DELETE FROM batches WHERE id = ?", batchID)
 }
 
 // DropFiles deletes a few pieces of the files that nothing will read again, and
@@ -52,7 +52,7 @@ func DropFiles(tx *store.Tx, _ int) (int64, error) {
 		return 0, nil
 	}
 
-	dropped, err := tx.Count(`
+	dropped, err := tx.ExecCount(`
 		DELETE FROM upload_pieces
 		WHERE upload_id = ? AND position IN (SELECT position FROM upload_pieces WHERE upload_id = ? LIMIT ?)`,
 		uploadID, uploadID, piecesPerDrop)
@@ -62,7 +62,7 @@ func DropFiles(tx *store.Tx, _ int) (int64, error) {
 	if dropped > 0 {
 		return dropped, nil
 	}
-	return tx.Count("DELETE FROM uploads WHERE id = ?", uploadID)
+	return tx.ExecCount("DELETE FROM uploads WHERE id = ?", uploadID)
 }
 
 // findUnneededUpload passes over a file with refused rows, which is kept for its

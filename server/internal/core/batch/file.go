@@ -118,3 +118,18 @@ func (r *pieceReader) pieceAt(position int64) ([]byte, error) {
 	r.position = position
 	return piece, nil
 }
+
+// checkFileIsWhole refuses a file that DropFiles has begun on, as it may once nothing names the file.
+func checkFileIsWhole(tx *store.Tx, uploadID int64) error {
+	whole, err := tx.Exists(`
+		SELECT 1 FROM uploads u
+		WHERE id = ? AND size <= ? * (SELECT count(*) FROM upload_pieces WHERE upload_id = u.id)`,
+		uploadID, pieceBytes)
+	if err != nil {
+		return err
+	}
+	if !whole {
+		return fault.New(fault.Conflict, "The file is no longer kept. Upload it again.")
+	}
+	return nil
+}

@@ -71,7 +71,7 @@ func (im *importer) planReplacement(ctx context.Context) (replacement, error) {
 		return replacement{}, err
 	}
 	absence, err := store.Query(ctx, im.DB, func(tx *store.Tx) (catalog.Absence, error) {
-		return catalog.Absent(tx, im.batch.shopID, im.batch.GetBatchId(), keys.match)
+		return catalog.Absent(tx, im.batch.shopID, im.batch.GetBatchId(), keys.claim)
 	})
 	if err != nil {
 		return replacement{}, err
@@ -133,9 +133,9 @@ func (k *fileKeys) add(row *Row) {
 	k.rowOfSKU[strings.Clone(sku)] = row.Number
 }
 
-// match reports whether a row names the product, and makes any such row sure. It goes
-// by the SKU too, which spares the product of a row that is refused for a wrong or missing key.
-func (k *fileKeys) match(product catalog.Keyed) bool {
+// claim marks any row that names the product as sure, and reports whether one does.
+// It goes by the SKU too, which spares the product of a row refused for a wrong or missing key.
+func (k *fileKeys) claim(product catalog.Keyed) bool {
 	rowByKey := k.rowOfKey[catalog.KeyOrBlank(k.shop, product)]
 	rowBySKU := k.rowOfSKU[product.GetSku()]
 	delete(k.unsureRows, rowByKey)

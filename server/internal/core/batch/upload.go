@@ -64,6 +64,10 @@ func (s *Service) Upload(
 
 // queue inserts a new batch, which gives it its id.
 func (b *storedBatch) queue(tx *store.Tx, caller *shop.Caller) error {
+	if err := checkFileIsWhole(tx, b.uploadID); err != nil {
+		return err
+	}
+
 	var err error
 	b.options.First, err = catalog.IsEmpty(tx, caller.Shop.ID)
 	if err != nil {

@@ -119,7 +119,7 @@ func (e *Editor) applyEarlyEvent(event *earlyEvent) error {
 
 // DropEarlyEvents deletes up to limit kept events that no batch can need any more.
 func DropEarlyEvents(tx *store.Tx, limit int) (int64, error) {
-	return tx.Count(`
+	return tx.ExecCount(`
 		DELETE FROM early_events WHERE id IN (
 			SELECT id FROM early_events e
 			WHERE NOT EXISTS (

@@ -149,7 +149,8 @@ func (l *Log) Watch(
 
 		caughtUp := listed.GetNextPageToken() == ""
 		if caughtUp {
-			if !watcher.Wait(ctx, keepAliveAt) {
+			goOn := watcher.Wait(ctx, keepAliveAt)
+			if !goOn {
 				return ctx.Err()
 			}
 		}

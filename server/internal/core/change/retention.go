@@ -53,5 +53,5 @@ func (p expiredPrefix) drop(tx *store.Tx) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return tx.Count("DELETE FROM changes WHERE shop_id = ? AND sequence <= ?", p.shopID, p.lastSequence)
+	return tx.ExecCount("DELETE FROM changes WHERE shop_id = ? AND sequence <= ?", p.shopID, p.lastSequence)
 }

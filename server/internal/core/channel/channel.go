@@ -45,15 +45,15 @@ type Channel struct {
 	Accepted bool
 }
 
-// record is a channel's row.
-type record struct {
+// storedChannel is a channel's row.
+type storedChannel struct {
 	shopID       int64
 	connectionID int64
 	settings     Settings
 }
 
-func scanRecord(row store.Row) (record, error) {
-	var r record
+func scanStoredChannel(row store.Row) (storedChannel, error) {
+	var r storedChannel
 	err := row.Scan(&r.shopID, &r.connectionID, store.JSON(&r.settings))
 	return r, err
 }
@@ -61,7 +61,7 @@ func scanRecord(row store.Row) (record, error) {
 // Find returns a shop's channel, or a NotFound fault if there is no such shop or it is off.
 func (s *Service) Find(ctx context.Context, publicKey string, source jisrv1.Source) (*Channel, error) {
 	return store.Query(ctx, s.DB, func(tx *store.Tx) (*Channel, error) {
-		r, found, err := store.One(tx, scanRecord, `
+		r, found, err := store.One(tx, scanStoredChannel, `
 			SELECT shop_id, connection_id, settings FROM channels
 			WHERE shop_id = (SELECT id FROM shops WHERE public_key = ?) AND source = ? AND settings IS NOT NULL`,
 			url.PathEscape(publicKey), source)
@@ -115,7 +115,7 @@ func (s *Service) turnOn(ctx context.Context, shopID int64, source jisrv1.Source
 	}
 
 	return s.DB.Write(ctx, shopID, func(tx *store.Tx) error {
-		updated, err := tx.Count("UPDATE channels SET settings = ? WHERE shop_id = ? AND source = ?",
+		updated, err := tx.ExecCount("UPDATE channels SET settings = ? WHERE shop_id = ? AND source = ?",
 			string(encoded), shopID, source)
 		if err != nil {
 			return err

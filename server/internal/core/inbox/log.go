@@ -171,7 +171,7 @@ func (l *loggedEvent) event() (*jisrv1.Event, error) {
 // Forget drops up to limit entries that came before the cutoff, and returns how
 // many. Ids are in order of arrival, so only the oldest are looked at.
 func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
-	return tx.Count(`
+	return tx.ExecCount(`
 		DELETE FROM events
 		WHERE id IN (SELECT id FROM events ORDER BY id LIMIT ?) AND received_at < ?`,
 		limit, cutoff)

@@ -83,7 +83,7 @@ func takeSoldItem(tx *change.Tx, orderID int64, item *jisrv1.OrderItem) ([]fault
 
 // balanceToTotal makes the parts add up to the total, which is what was paid. What
 // they have over it is the discount, and what they lack is added to the other fees.
-func (r *record) balanceToTotal() {
+func (r *storedOrder) balanceToTotal() {
 	parts := r.GetSubtotalFils() + r.GetDeliveryFeeFils() + r.GetOtherFeesFils()
 	total := r.GetTotalFils()
 	r.DiscountFils = max(0, parts-total)
@@ -94,7 +94,7 @@ func (r *record) balanceToTotal() {
 // in whatever order a channel's messages arrive.
 type Sold struct {
 	tx    *change.Tx
-	order *record
+	order *storedOrder
 }
 
 // EditSold runs fn on a channel's order, or says to wait if that has not come yet.

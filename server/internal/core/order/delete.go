@@ -25,7 +25,7 @@ func (s *Service) Delete(
 	return &jisrv1.DeleteOrderResponse{}, nil
 }
 
-func deleteOrder(tx *change.Tx, r *record) error {
+func deleteOrder(tx *change.Tx, r *storedOrder) error {
 	if r.GetStatus() < delivered {
 		return fault.New(fault.Conflict,
 			"Order %s is still %s. Cancel it first, so that the shop's system hears of it.",
@@ -48,7 +48,7 @@ func deleteOrder(tx *change.Tx, r *record) error {
 // EraseCustomer removes a customer's personal data from their orders, and from the
 // logged events about those.
 func EraseCustomer(tx *change.Tx, customerID int64) error {
-	records, err := store.All(tx.Tx, scanRecord, orders.Select+" WHERE customer_id = ?", customerID)
+	records, err := store.All(tx.Tx, scanStoredOrder, orders.Select+" WHERE customer_id = ?", customerID)
 	if err != nil {
 		return err
 	}
@@ -60,7 +60,7 @@ func EraseCustomer(tx *change.Tx, customerID int64) error {
 	return nil
 }
 
-func (r *record) erasePersonalData(tx *change.Tx) error {
+func (r *storedOrder) erasePersonalData(tx *change.Tx) error {
 	customer.Scrub(stateOf(r.Order))
 	if err := r.write(tx.Tx); err != nil {
 		return err

@@ -8,7 +8,7 @@
 //
 // An order may skip any of them. Cancelled is final: it gives the stock back, and
 // takes the order out of its customer's counts. Every move goes through
-// record.move, and each sender adds a rule of its own:
+// storedOrder.move, and each sender adds a rule of its own:
 //
 //   - A connector's event (ChangeStatus) moves an order forward at any time, and
 //     back only as told below.

@@ -60,7 +60,7 @@ func ChangeStatus(tx *change.Tx, data *jisrv1.OrderStatusChanged, at time.Time) 
 
 // findAndLink returns the event's order, or nil, and whether the event has just
 // given it the connector's id. It does not save that.
-func findAndLink(tx *change.Tx, data *jisrv1.OrderStatusChanged) (r *record, linked bool, err error) {
+func findAndLink(tx *change.Tx, data *jisrv1.OrderStatusChanged) (r *storedOrder, linked bool, err error) {
 	externalID := data.GetExternalOrderId()
 	holder, err := findByExternalID(tx.Tx, tx.Shop.ID, externalID)
 	if err != nil {

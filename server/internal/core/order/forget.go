@@ -10,7 +10,7 @@ import (
 // and have no delivery outstanding. Erasure finds logged events by their order, so
 // it also stays while there are any.
 func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
-	return tx.Count(`
+	return tx.ExecCount(`
 		DELETE FROM orders
 		WHERE status IN ('delivered', 'cancelled') AND id IN (
 			SELECT id FROM orders o

@@ -21,7 +21,7 @@ func (s *Service) MarkPaid(
 	caller *shop.Caller,
 	req *jisrv1.MarkOrderPaidRequest,
 ) (*jisrv1.MarkOrderPaidResponse, error) {
-	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *record) error {
+	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *storedOrder) error {
 		if r.GetPaidAt() != nil {
 			return nil
 		}
@@ -40,7 +40,7 @@ func (s *Service) RequestInvoice(
 	caller *shop.Caller,
 	req *jisrv1.RequestInvoiceRequest,
 ) (*jisrv1.RequestInvoiceResponse, error) {
-	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *record) error {
+	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *storedOrder) error {
 		r.InvoiceRequestedAt = timestamppb.New(tx.Now)
 		return r.save(tx, topic.OrderInvoiceRequested)
 	})
@@ -56,7 +56,7 @@ func (s *Service) RequestShipping(
 	caller *shop.Caller,
 	req *jisrv1.RequestShippingRequest,
 ) (*jisrv1.RequestShippingResponse, error) {
-	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *record) error {
+	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *storedOrder) error {
 		if err := r.checkNotCancelled(); err != nil {
 			return err
 		}
@@ -79,7 +79,7 @@ func (s *Service) UpdateShipment(
 		return nil, fault.Field("tracking_url", "must start with https:// or http://.")
 	}
 
-	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *record) error {
+	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *storedOrder) error {
 		shipment := updatedShipment(r.GetShipment(), req)
 		if proto.Equal(shipment, r.GetShipment()) {
 			return nil
@@ -122,7 +122,7 @@ func givenOr(given *string, old string) string {
 	return *given
 }
 
-func (r *record) saveShipment(tx *change.Tx, shipment *jisrv1.Shipment) error {
+func (r *storedOrder) saveShipment(tx *change.Tx, shipment *jisrv1.Shipment) error {
 	topicName := topic.ShipmentUpdated
 	if r.GetShipment() == nil {
 		topicName = topic.ShipmentCreated

@@ -46,7 +46,7 @@ func Names(tx *store.Tx, shopID int64, name string) ([]string, error) {
 
 // Resolve returns the reference of the order that has any such name, or "".
 func (s *Service) Resolve(ctx context.Context, caller *shop.Caller, name string) (string, error) {
-	r, err := store.Query(ctx, s.DB, func(tx *store.Tx) (*record, error) {
+	r, err := store.Query(ctx, s.DB, func(tx *store.Tx) (*storedOrder, error) {
 		return findByAnyName(tx, caller.Shop.ID, name)
 	})
 	if err != nil || r == nil {
@@ -57,7 +57,7 @@ func (s *Service) Resolve(ctx context.Context, caller *shop.Caller, name string)
 
 // findByAnyName tries a name as a reference, as the connector's id and as a
 // channel's. It returns nil if it is none of them.
-func findByAnyName(tx *store.Tx, shopID int64, name string) (*record, error) {
+func findByAnyName(tx *store.Tx, shopID int64, name string) (*storedOrder, error) {
 	r, err := findByRef(tx, shopID, name)
 	if err != nil || r != nil {
 		return r, err
@@ -72,7 +72,7 @@ func findByAnyName(tx *store.Tx, shopID int64, name string) (*record, error) {
 	return find(tx, shopID, soldByChannel, shopID, name)
 }
 
-func (r *record) names() []string {
+func (r *storedOrder) names() []string {
 	names := []string{r.GetOrderRef(), r.GetExternalOrderId(), r.GetChannelOrderId()}
 	return slices.DeleteFunc(names, func(name string) bool { return name == "" })
 }

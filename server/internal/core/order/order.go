@@ -62,7 +62,7 @@ func (s *Service) edit(
 	ctx context.Context,
 	caller *shop.Caller,
 	ref string,
-	fn func(*change.Tx, *record) error,
+	fn func(*change.Tx, *storedOrder) error,
 ) (*jisrv1.Order, error) {
 	var order *jisrv1.Order
 	err := s.Changes.Write(ctx, caller, func(tx *change.Tx) error {

@@ -129,7 +129,7 @@ func fingerprint(req *jisrv1.PlaceOrderRequest) (string, error) {
 }
 
 // placeOnce returns the order that this request has placed before, or else places it.
-func placeOnce(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*record, error) {
+func placeOnce(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*storedOrder, error) {
 	earlier, err := findByRequestID(tx, req.GetRequestId())
 	if err != nil {
 		return nil, err
@@ -151,7 +151,7 @@ func placeOnce(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*reco
 	return earlier, nil
 }
 
-func place(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*record, error) {
+func place(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*storedOrder, error) {
 	r, err := insert(tx, req.GetRequestId(), hash, &jisrv1.Order{
 		Customer:        req.GetCustomer(),
 		DeliveryFeeFils: req.GetDeliveryFeeFils(),
@@ -215,7 +215,7 @@ func sellItem(tx *change.Tx, orderID int64, index int, wanted *jisrv1.PlaceOrder
 }
 
 // insert gives a new order its row and its reference. saveNew stores the rest.
-func insert(tx *change.Tx, requestID, hash string, order *jisrv1.Order) (*record, error) {
+func insert(tx *change.Tx, requestID, hash string, order *jisrv1.Order) (*storedOrder, error) {
 	id, err := tx.Insert(`
 		INSERT INTO orders (shop_id, connection_id, request_id, request_hash, phone, status, created_at, state)
 		VALUES (?, ?, ?, ?, '', 'placed', ?, ?)`,
@@ -228,13 +228,13 @@ func insert(tx *change.Tx, requestID, hash string, order *jisrv1.Order) (*record
 	order.Currency = tx.Shop.GetCurrency()
 	order.CreatedAt = timestamppb.New(tx.Now)
 
-	r := &record{id: id, Order: order}
+	r := &storedOrder{id: id, Order: order}
 	r.setStatus(tx, placed, tx.Now, "")
 	return r, nil
 }
 
 // saveNew gives a new order its customer, and saves it.
-func (r *record) saveNew(tx *change.Tx) error {
+func (r *storedOrder) saveNew(tx *change.Tx) error {
 	customerID, err := customer.AddOrder(tx, r.GetCustomer(), r.GetTotalFils())
 	if err != nil {
 		return err

@@ -34,7 +34,7 @@ func (s *Service) Refund(
 		return nil, valid.Required("refund_id")
 	}
 
-	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *record) error {
+	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *storedOrder) error {
 		return r.applyRefund(tx, id, req)
 	})
 	if err != nil {
@@ -45,7 +45,7 @@ func (s *Service) Refund(
 
 // applyRefund keeps the amount, reason and items that the request leaves out. A
 // new refund with no amount is for all that is left.
-func (r *record) applyRefund(tx *change.Tx, id string, req *jisrv1.RefundOrderRequest) error {
+func (r *storedOrder) applyRefund(tx *change.Tx, id string, req *jisrv1.RefundOrderRequest) error {
 	old := r.findRefund(id)
 	left := r.refundableFils(id)
 
@@ -76,7 +76,7 @@ func (r *record) applyRefund(tx *change.Tx, id string, req *jisrv1.RefundOrderRe
 }
 
 // findRefund returns the order's refund with this id, or nil.
-func (r *record) findRefund(id string) *jisrv1.Refund {
+func (r *storedOrder) findRefund(id string) *jisrv1.Refund {
 	index, found := r.refundIndex(id)
 	if !found {
 		return nil
@@ -85,14 +85,14 @@ func (r *record) findRefund(id string) *jisrv1.Refund {
 }
 
 // refundIndex returns where a refund is, or would go. Refunds are kept in order of their ids.
-func (r *record) refundIndex(id string) (index int, found bool) {
+func (r *storedOrder) refundIndex(id string) (index int, found bool) {
 	return slices.BinarySearchFunc(r.GetRefunds(), id, func(refund *jisrv1.Refund, id string) int {
 		return cmp.Compare(refund.GetRefundId(), id)
 	})
 }
 
 // refundableFils is the total, less the other refunds that are not rejected.
-func (r *record) refundableFils(exceptID string) int64 {
+func (r *storedOrder) refundableFils(exceptID string) int64 {
 	left := r.GetTotalFils()
 	for _, other := range r.GetRefunds() {
 		if other.GetRefundId() != exceptID && other.GetStatus() != refundRejected {
@@ -102,7 +102,7 @@ func (r *record) refundableFils(exceptID string) int64 {
 	return max(0, left)
 }
 
-func (r *record) checkRefundAmount(refund *jisrv1.Refund, left int64) error {
+func (r *storedOrder) checkRefundAmount(refund *jisrv1.Refund, left int64) error {
 	amount := refund.GetAmountFils()
 	// A rejected refund pays nothing out, so other refunds do not count against it.
 	overpays := amount > left && refund.GetStatus() != refundRejected
@@ -114,7 +114,7 @@ func (r *record) checkRefundAmount(refund *jisrv1.Refund, left int64) error {
 	return nil
 }
 
-func (r *record) checkRefundItems(refund *jisrv1.Refund) error {
+func (r *storedOrder) checkRefundItems(refund *jisrv1.Refund) error {
 	refunded := map[string]int64{}
 	for i, item := range refund.GetItems() {
 		sku := valid.Identifier(item.GetSku())
@@ -128,7 +128,7 @@ func (r *record) checkRefundItems(refund *jisrv1.Refund) error {
 	return nil
 }
 
-func (r *record) orderedQty(sku string) int64 {
+func (r *storedOrder) orderedQty(sku string) int64 {
 	var qty int64
 	for _, item := range r.GetItems() {
 		if item.GetSku() == sku {
@@ -139,7 +139,7 @@ func (r *record) orderedQty(sku string) int64 {
 }
 
 // saveRefund adds a refund to the order, or replaces the one with its id.
-func (r *record) saveRefund(tx *change.Tx, refund *jisrv1.Refund) error {
+func (r *storedOrder) saveRefund(tx *change.Tx, refund *jisrv1.Refund) error {
 	index, found := r.refundIndex(refund.GetRefundId())
 	if !found && len(r.GetRefunds()) >= maxRefunds {
 		return fault.New(fault.Invalid, "Order %s has reached the limit of %d refunds.", r.GetOrderRef(), maxRefunds)

@@ -31,7 +31,7 @@ func (s *Service) Cancel(
 	caller *shop.Caller,
 	req *jisrv1.CancelOrderRequest,
 ) (*jisrv1.CancelOrderResponse, error) {
-	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *record) error {
+	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *storedOrder) error {
 		if r.GetStatus() == delivered {
 			return fault.New(fault.Conflict,
 				"Order %s has been delivered, and only the shop's own system can cancel it.", r.GetOrderRef())
@@ -55,7 +55,7 @@ func (s *Service) SetStatus(
 		return nil, errNoStatus
 	}
 
-	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *record) error {
+	order, err := s.edit(ctx, caller, req.GetOrderRef(), func(tx *change.Tx, r *storedOrder) error {
 		if req.GetStatus() == r.GetStatus() {
 			return nil
 		}
@@ -73,7 +73,7 @@ func (s *Service) SetStatus(
 	return &jisrv1.SetOrderStatusResponse{Order: order}, nil
 }
 
-func (r *record) checkNotCancelled() error {
+func (r *storedOrder) checkNotCancelled() error {
 	if r.GetStatus() == cancelled {
 		return fault.New(fault.Conflict, "Order %s is cancelled, which is final.", r.GetOrderRef())
 	}
@@ -82,7 +82,7 @@ func (r *record) checkNotCancelled() error {
 
 // move gives the order a status and saves it, or returns an outcome that says why
 // not. at is zero if the sender gave no time.
-func (r *record) move(tx *change.Tx, status jisrv1.OrderStatus, at time.Time, reason string) (change.Outcome, error) {
+func (r *storedOrder) move(tx *change.Tx, status jisrv1.OrderStatus, at time.Time, reason string) (change.Outcome, error) {
 	current := r.GetStatus()
 	if status == current {
 		if err := r.confirmStatus(tx, at); err != nil {
@@ -116,7 +116,7 @@ func (r *record) move(tx *change.Tx, status jisrv1.OrderStatus, at time.Time, re
 
 // confirmStatus notes that the status held at this time too, so that an event
 // between the two times is stale.
-func (r *record) confirmStatus(tx *change.Tx, at time.Time) error {
+func (r *storedOrder) confirmStatus(tx *change.Tx, at time.Time) error {
 	if !at.After(r.statusAt) {
 		return nil
 	}
@@ -124,7 +124,7 @@ func (r *record) confirmStatus(tx *change.Tx, at time.Time) error {
 	return tx.Exec("UPDATE orders SET status_at = ? WHERE id = ?", at, r.id)
 }
 
-func (r *record) setStatus(tx *change.Tx, status jisrv1.OrderStatus, at time.Time, reason string) {
+func (r *storedOrder) setStatus(tx *change.Tx, status jisrv1.OrderStatus, at time.Time, reason string) {
 	r.Status = status
 	r.History = append(r.History, &jisrv1.OrderStatusEntry{
 		Status:     status,
@@ -135,7 +135,7 @@ func (r *record) setStatus(tx *change.Tx, status jisrv1.OrderStatus, at time.Tim
 }
 
 // saveCancelled saves the order, and undoes what placing it did to its customer and to the stock.
-func (r *record) saveCancelled(tx *change.Tx) error {
+func (r *storedOrder) saveCancelled(tx *change.Tx) error {
 	if err := r.save(tx, topic.OrderCancelled); err != nil {
 		return err
 	}

@@ -88,7 +88,7 @@ var statusScenarios = []Scenario{
 		},
 	},
 	{
-		Name: "refunds, deletion and hours are checked",
+		Name: "refunds and deletion are checked",
 		Run: func(_ *testing.T, s *Shop) {
 			s.Upsert("A", Stocked)
 			order := "/api/orders/" + s.Place("A", 2, `"request_id":"r"`)
@@ -116,12 +116,6 @@ var statusScenarios = []Scenario{
 			s.Owner.Get(order).Fails("not_found", "")
 			s.Owner.Get("/api/orders").Want(`{"orders":[]}`)
 			s.Storefront.Post("/api/orders", Order("A", 2, `"request_id":"r"`)).Fails("already_exists", "deleted")
-
-			s.Owner.Patch("/api/hours", `{"timezone":"Mars"}`).Fails("invalid_argument", "'timezone'")
-			s.Owner.Patch("/api/hours", `{"weekly":[{"day":"monday","from":"9","to":"17:00"}]}`).
-				Fails("invalid_argument", "'weekly[0]'")
-			s.Owner.Patch("/api/hours", `{"special":[{"first_date":"soon"}]}`).Fails("invalid_argument", "'special[0]'")
-			s.Storefront.Get("/api/hours").Want(`{"open":true,"timezone":"UTC","weekly":[]}`)
 		},
 	},
 }

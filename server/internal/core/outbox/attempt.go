@@ -147,7 +147,7 @@ func (a *attempt) reschedule(tx *store.Tx, next nextTry) error {
 
 	tx.Signal(signalDue)
 	// Only the lease's holder may: someone else may have taken the delivery over.
-	updated, err := tx.Count(`
+	updated, err := tx.ExecCount(`
 		UPDATE deliveries
 		SET status = ?, due_at = ?, sending = FALSE, failures = ?, last_error = ?, in_line = ?
 		WHERE id = ? AND sending AND due_at = ?`,

@@ -31,7 +31,8 @@ func (o *Outbox) Run(ctx context.Context) {
 	d := &dispatcher{outbox: o, watcher: watcher}
 	for {
 		nextDue := d.dispatch(ctx, sendCtx)
-		if !watcher.Wait(ctx, nextDue) {
+		goOn := watcher.Wait(ctx, nextDue)
+		if !goOn {
 			break
 		}
 	}

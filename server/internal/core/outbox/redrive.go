@@ -75,7 +75,7 @@ func (s *Subscription) redriveFailed(tx *store.Tx, req *jisrv1.RedriveDeliveries
 	failures := failedInRange(s.ShopID, req).And("subscription_id = ?", s.GetId())
 
 	// Under Drop a failed delivery has left its subject queue, where redrive would miss it.
-	count, err := tx.Count("UPDATE deliveries SET in_line = TRUE"+failures.SQL(), failures.Args...)
+	count, err := tx.ExecCount("UPDATE deliveries SET in_line = TRUE"+failures.SQL(), failures.Args...)
 	if err != nil {
 		return 0, err
 	}

@@ -17,7 +17,7 @@ func DropEnded(tx *store.Tx, limit int) (int64, error) {
 		return 0, nil
 	}
 
-	count, err := tx.Count(`
+	count, err := tx.ExecCount(`
 		DELETE FROM deliveries
 		WHERE id IN (SELECT id FROM deliveries WHERE subscription_id = ? LIMIT ?)`,
 		id, limit)
@@ -27,14 +27,14 @@ func DropEnded(tx *store.Tx, limit int) (int64, error) {
 	if count > 0 {
 		return count, nil
 	}
-	return tx.Count("DELETE FROM subscriptions WHERE id = ?", id)
+	return tx.ExecCount("DELETE FROM subscriptions WHERE id = ?", id)
 }
 
 // Forget drops up to limit deliveries that were delivered before the cutoff, with
 // their attempts. One stays while an earlier one about its subject has failed, since
 // a redrive of that would send this again.
 func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
-	return tx.Count(`
+	return tx.ExecCount(`
 		DELETE FROM deliveries
 		WHERE status = 'delivered' AND id IN (
 			SELECT id FROM deliveries d

@@ -161,7 +161,7 @@ func connectorSeenAt(tx *store.Tx, shopID int64) (*timestamppb.Timestamp, error)
 // Forget drops some of the counts that are too old to matter.
 func Forget(tx *store.Tx, limit int) (int64, error) {
 	cutoff := tx.Now.Add(-retention)
-	return tx.Count(`
+	return tx.ExecCount(`
 		DELETE FROM activity
 		WHERE (shop_id, hour) IN (
 			SELECT a.shop_id, a.hour

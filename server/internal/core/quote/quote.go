@@ -126,7 +126,7 @@ func EraseCustomer(tx *change.Tx, customerID int64) error {
 
 // Forget drops up to limit quotes that came before the cutoff and are not pending.
 func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
-	return tx.Count(`
+	return tx.ExecCount(`
 		DELETE FROM quotes
 		WHERE id IN (SELECT id FROM quotes WHERE created_at < ? AND status <> 'pending' LIMIT ?)`,
 		cutoff, limit)

@@ -57,7 +57,7 @@ func (s *Service) SignOut(ctx context.Context, token string) error {
 
 // ForgetSessions drops some sessions that have expired.
 func ForgetSessions(tx *store.Tx, limit int) (int64, error) {
-	return tx.Count(`
+	return tx.ExecCount(`
 		DELETE FROM sessions
 		WHERE token_hash IN (SELECT token_hash FROM sessions WHERE expires_at <= ? LIMIT ?)`,
 		tx.Now, limit)

@@ -50,8 +50,8 @@ func PublicFault(ctx context.Context, log *slog.Logger, err error) *fault.Error 
 	return &shown
 }
 
-// StatusOf sets the headers that go with a fault, and returns its HTTP status.
-func StatusOf(header http.Header, f *fault.Error) int {
+// PrepareRefusal sets the headers that go with a fault, and returns its HTTP status.
+func PrepareRefusal(header http.Header, f *fault.Error) int {
 	setRetryAfter(header, f)
 	return codes[f.Code].http
 }
@@ -80,7 +80,7 @@ type errorBody struct {
 // WriteError sends err as a JSON error.
 func WriteError(w http.ResponseWriter, r *http.Request, log *slog.Logger, err error) {
 	shown := PublicFault(r.Context(), log, err)
-	status := StatusOf(w.Header(), shown)
+	status := PrepareRefusal(w.Header(), shown)
 	WriteJSON(w, status, Encode(errorBody{Error: shown.Message, Code: shown.Code}))
 }
 

@@ -71,7 +71,7 @@ func (f Foreign) admitAndHandle(w http.ResponseWriter, r *http.Request, handler 
 
 func (f Foreign) writeError(w http.ResponseWriter, r *http.Request, err error) {
 	refusal := PublicFault(r.Context(), f.Log, err)
-	usualStatus := StatusOf(w.Header(), refusal)
+	usualStatus := PrepareRefusal(w.Header(), refusal)
 	status, body := f.FormatError(usualStatus, refusal)
 	writeForeignReply(w, status, body)
 }

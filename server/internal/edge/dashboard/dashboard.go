@@ -110,5 +110,5 @@ func (d *dashboard) replacePage(c *pageContext, err error) {
 
 func (d *dashboard) showProblem(c *pageContext, err error) {
 	c.Problem = api.PublicFault(c.ctx, d.Log, err)
-	c.status = api.StatusOf(c.w.Header(), c.Problem)
+	c.status = api.PrepareRefusal(c.w.Header(), c.Problem)
 }

@@ -154,5 +154,5 @@ func (f Field) IsIdentifier() bool {
 
 // IsNumber reports whether f is an amount or a count.
 func (f Field) IsNumber() bool {
-	return f >= PriceFils && f <= StockQty
+	return f == PriceFils || f == Price || f == DiscountFils || f == Discount || f == StockQty
 }

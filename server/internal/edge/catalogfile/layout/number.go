@@ -30,9 +30,15 @@ type numeral struct {
 	unit string
 }
 
+const (
+	unitBefore      = `(?:([^\d.,+-][^\d+-]*?) ?)??`
+	digitsWithMarks = `([-+]?[.,]?\d(?:[\d., ]*\d)?[.,]?)`
+	unitAfter       = ` ?([^\d.,][^\d]*)?`
+)
+
 var (
-	// withUnit has three groups: what stands before the digits, the digits with their marks, and what follows.
-	withUnit = regexp.MustCompile(`^(?:([^\d.,+-][^\d+-]*?) ?)??([-+]?[.,]?\d(?:[\d., ]*\d)?[.,]?) ?([^\d.,][^\d]*)?$`)
+	// withUnit has three groups: "JD 1,250.5" gives "JD", "1,250.5" and ""; "3 pcs" gives "", "3" and "pcs".
+	withUnit = regexp.MustCompile(`^` + unitBefore + digitsWithMarks + unitAfter + `$`)
 	// With a larger exponent, a spreadsheet has most likely rounded the number.
 	smallExponent = regexp.MustCompile(`^\d(\.\d+)?[eE][-+]0?[0-5]$`)
 	// Thousands come in threes, after the other mark or a space.

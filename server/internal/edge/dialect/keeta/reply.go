@@ -45,9 +45,9 @@ func writeError(w http.ResponseWriter, r *http.Request, log *slog.Logger, err er
 	case fault.Unauthenticated:
 		answer.Code = codeSignature
 	case fault.TooLarge, fault.NotFound:
-		status = api.StatusOf(w.Header(), f)
+		status = api.PrepareRefusal(w.Header(), f)
 	case fault.RateLimited, fault.Unavailable, fault.Internal:
-		status = api.StatusOf(w.Header(), f)
+		status = api.PrepareRefusal(w.Header(), f)
 		answer.Code = codeSystem
 	}
 	api.WriteJSON(w, status, api.Encode(answer))

@@ -46,7 +46,7 @@ func Mount(mux *http.ServeMux, a *api.API) {
 		answer, err := receive(a, r)
 		if err != nil {
 			shown := api.PublicFault(r.Context(), a.Log, err)
-			answer = errorReply(api.StatusOf(w.Header(), shown), shown, err)
+			answer = errorReply(api.PrepareRefusal(w.Header(), shown), shown, err)
 		}
 		api.WriteJSON(w, answer.status, api.Encode(answer.body))
 	})

@@ -8,7 +8,3 @@ import (
 )
 
 func TestMain(m *testing.M) { os.Exit(hubtest.MainWithLeakCheck(m)) }
-
-func TestScenarios(t *testing.T) {
-	hubtest.RunScenarios(t, quoteScenarios)
-}

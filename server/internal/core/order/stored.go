@@ -14,8 +14,8 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
-// record is an order's row.
-type record struct {
+// storedOrder is an order's row.
+type storedOrder struct {
 	id int64
 	*jisrv1.Order
 	// statusAt is the time that a move back must be newer than.
@@ -27,16 +27,16 @@ type record struct {
 	stored *jisrv1.Order
 }
 
-var orders = store.Listing[*record]{
+var orders = store.Listing[*storedOrder]{
 	Select:      "SELECT id, status_at, request_hash, deleted, state FROM orders",
 	Key:         "id",
 	NewestFirst: true,
-	KeyOf:       func(r *record) int64 { return r.id },
-	Scan:        scanRecord,
+	KeyOf:       func(r *storedOrder) int64 { return r.id },
+	Scan:        scanStoredOrder,
 }
 
-func scanRecord(row store.Row) (*record, error) {
-	r := &record{Order: &jisrv1.Order{}}
+func scanStoredOrder(row store.Row) (*storedOrder, error) {
+	r := &storedOrder{Order: &jisrv1.Order{}}
 	err := row.Scan(&r.id, store.Time(&r.statusAt), store.ZeroIfNull(&r.requestHash), &r.deleted, store.Proto(r.Order))
 	if err != nil {
 		return nil, err
@@ -45,9 +45,9 @@ func scanRecord(row store.Row) (*record, error) {
 }
 
 // find returns the shop's one order that meets a condition, or nil.
-func find(tx *store.Tx, shopID int64, condition string, args ...any) (*record, error) {
+func find(tx *store.Tx, shopID int64, condition string, args ...any) (*storedOrder, error) {
 	filter := store.Where("shop_id = ?", shopID).And(condition, args...)
-	r, found, err := store.One(tx, scanRecord, orders.Select+filter.SQL(), filter.Args...)
+	r, found, err := store.One(tx, scanStoredOrder, orders.Select+filter.SQL(), filter.Args...)
 	if err != nil || !found {
 		return nil, err
 	}
@@ -56,7 +56,7 @@ func find(tx *store.Tx, shopID int64, condition string, args ...any) (*record, e
 }
 
 // findByRef returns the order with this reference, or nil. It finds no deleted order.
-func findByRef(tx *store.Tx, shopID int64, ref string) (*record, error) {
+func findByRef(tx *store.Tx, shopID int64, ref string) (*storedOrder, error) {
 	ref = valid.Identifier(ref)
 	r, err := find(tx, shopID, "id = ? AND NOT deleted", idOf(ref))
 	if err != nil {
@@ -70,18 +70,18 @@ func findByRef(tx *store.Tx, shopID int64, ref string) (*record, error) {
 }
 
 // findByExternalID returns the order that is linked to this id of the connector's, or nil.
-func findByExternalID(tx *store.Tx, shopID int64, externalID string) (*record, error) {
+func findByExternalID(tx *store.Tx, shopID int64, externalID string) (*storedOrder, error) {
 	return find(tx, shopID, "external_order_id = ?", externalID)
 }
 
 // findByRequestID returns the order that the writer's connection placed under
 // this id, or nil. A channel's request id is its own id for the order.
-func findByRequestID(tx *change.Tx, requestID string) (*record, error) {
+func findByRequestID(tx *change.Tx, requestID string) (*storedOrder, error) {
 	return find(tx.Tx, tx.Shop.ID, "connection_id = ? AND request_id = ?", tx.Actor.GetConnectionId(), requestID)
 }
 
 // load is findByRef for an order that must exist.
-func load(tx *store.Tx, shopID int64, ref string) (*record, error) {
+func load(tx *store.Tx, shopID int64, ref string) (*storedOrder, error) {
 	r, err := findByRef(tx, shopID, ref)
 	if err != nil {
 		return nil, err
@@ -93,7 +93,7 @@ func load(tx *store.Tx, shopID int64, ref string) (*record, error) {
 }
 
 // save writes the order, and records its change under a topic.
-func (r *record) save(tx *change.Tx, topicName string) error {
+func (r *storedOrder) save(tx *change.Tx, topicName string) error {
 	r.UpdatedAt = timestamppb.New(tx.Now)
 	previous := r.stored
 	r.stored = proto.CloneOf(r.Order)
@@ -102,7 +102,7 @@ func (r *record) save(tx *change.Tx, topicName string) error {
 }
 
 // write stores the order, and records no change.
-func (r *record) write(tx *store.Tx) error {
+func (r *storedOrder) write(tx *store.Tx) error {
 	state, err := proto.Marshal(r.Order)
 	if err != nil {
 		return err

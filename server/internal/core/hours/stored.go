@@ -10,8 +10,8 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 )
 
-// record is a shop's row.
-type record struct {
+// storedHours is a shop's row.
+type storedHours struct {
 	hours *jisrv1.Hours
 	// scheduleAt is when the time zone, the week or the special days were last set.
 	scheduleAt time.Time
@@ -19,8 +19,8 @@ type record struct {
 	openAt time.Time
 }
 
-func scanRecord(row store.Row) (*record, error) {
-	r := &record{hours: &jisrv1.Hours{}}
+func scanStoredHours(row store.Row) (*storedHours, error) {
+	r := &storedHours{hours: &jisrv1.Hours{}}
 	if err := row.Scan(store.Time(&r.scheduleAt), store.Time(&r.openAt), store.Proto(r.hours)); err != nil {
 		return nil, err
 	}
@@ -28,26 +28,26 @@ func scanRecord(row store.Row) (*record, error) {
 }
 
 // load returns the shop's row. A shop that has none is open, in UTC.
-func load(tx *store.Tx, shopID int64) (*record, error) {
-	r, found, err := store.One(tx, scanRecord, "SELECT hours_at, open_at, state FROM hours WHERE shop_id = ?", shopID)
+func load(tx *store.Tx, shopID int64) (*storedHours, error) {
+	r, found, err := store.One(tx, scanStoredHours, "SELECT hours_at, open_at, state FROM hours WHERE shop_id = ?", shopID)
 	if err != nil {
 		return nil, err
 	}
 	if !found {
-		return &record{hours: &jisrv1.Hours{Open: true, Timezone: "UTC"}}, nil
+		return &storedHours{hours: &jisrv1.Hours{Open: true, Timezone: "UTC"}}, nil
 	}
 	return r, nil
 }
 
 // replace takes new hours, and records the change under a topic if they differ.
-func (r *record) replace(tx *change.Tx, topicName string, hours *jisrv1.Hours) {
+func (r *storedHours) replace(tx *change.Tx, topicName string, hours *jisrv1.Hours) {
 	if !proto.Equal(r.hours, hours) {
 		tx.Record(topicName, "shop", stateOf(r.hours), stateOf(hours))
 	}
 	r.hours = hours
 }
 
-func (r *record) write(tx *change.Tx) error {
+func (r *storedHours) write(tx *change.Tx) error {
 	state, err := proto.Marshal(r.hours)
 	if err != nil {
 		return err
