@@ -420,8 +420,10 @@ type Batch struct {
 	StockRows int32 `protobuf:"varint,25,opt,name=stock_rows,json=stockRows,proto3" json:"stock_rows,omitempty"`
 	// For a dry run that has been confirmed: the batch that imports its file.
 	ConfirmedBatchId int64 `protobuf:"varint,26,opt,name=confirmed_batch_id,json=confirmedBatchId,proto3" json:"confirmed_batch_id,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// When its file was true, if the uploader said.
+	AsOf          *timestamppb.Timestamp `protobuf:"bytes,27,opt,name=as_of,json=asOf,proto3" json:"as_of,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Batch) Reset() {
@@ -634,6 +636,13 @@ func (x *Batch) GetConfirmedBatchId() int64 {
 		return x.ConfirmedBatchId
 	}
 	return 0
+}
+
+func (x *Batch) GetAsOf() *timestamppb.Timestamp {
+	if x != nil {
+		return x.AsOf
+	}
+	return nil
 }
 
 // A row as it was understood.
@@ -905,7 +914,7 @@ var File_jisr_v1_batch_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_batch_proto_rawDesc = "" +
 	"\n" +
-	"\x13jisr/v1/batch.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto\"\xcd\b\n" +
+	"\x13jisr/v1/batch.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto\"\x86\t\n" +
 	"\x05Batch\x12\x19\n" +
 	"\bbatch_id\x18\x01 \x01(\x03R\abatchId\x12,\n" +
 	"\x06status\x18\x02 \x01(\x0e2\x14.jisr.v1.BatchStatusR\x06status\x12\x1d\n" +
@@ -939,7 +948,8 @@ const file_jisr_v1_batch_proto_rawDesc = "" +
 	"\apreview\x18\x18 \x03(\v2\x13.jisr.v1.RowPreviewB\x06\x8a\xa8\x19\x02\x10\x01R\apreview\x12\x1d\n" +
 	"\n" +
 	"stock_rows\x18\x19 \x01(\x05R\tstockRows\x124\n" +
-	"\x12confirmed_batch_id\x18\x1a \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01R\x10confirmedBatchIdB\x10\n" +
+	"\x12confirmed_batch_id\x18\x1a \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01R\x10confirmedBatchId\x127\n" +
+	"\x05as_of\x18\x1b \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\x04asOfB\x10\n" +
 	"\x0e_error_summary\"v\n" +
 	"\n" +
 	"RowPreview\x12\x10\n" +
@@ -1040,14 +1050,15 @@ var file_jisr_v1_batch_proto_depIdxs = []int32{
 	1,  // 7: jisr.v1.Batch.layout:type_name -> jisr.v1.Layout
 	2,  // 8: jisr.v1.Batch.mode:type_name -> jisr.v1.ImportMode
 	7,  // 9: jisr.v1.Batch.preview:type_name -> jisr.v1.RowPreview
-	3,  // 10: jisr.v1.RowPreview.effect:type_name -> jisr.v1.RowEffect
-	12, // 11: jisr.v1.RowPreview.product:type_name -> jisr.v1.Product
-	10, // 12: jisr.v1.BatchWarning.examples:type_name -> jisr.v1.RowWarning
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	11, // 10: jisr.v1.Batch.as_of:type_name -> google.protobuf.Timestamp
+	3,  // 11: jisr.v1.RowPreview.effect:type_name -> jisr.v1.RowEffect
+	12, // 12: jisr.v1.RowPreview.product:type_name -> jisr.v1.Product
+	10, // 13: jisr.v1.BatchWarning.examples:type_name -> jisr.v1.RowWarning
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_batch_proto_init() }

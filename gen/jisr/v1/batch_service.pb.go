@@ -11,6 +11,7 @@ import (
 	_ "google.golang.org/genproto/googleapis/api/annotations"
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	timestamppb "google.golang.org/protobuf/types/known/timestamppb"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
@@ -45,7 +46,11 @@ type UploadBatchRequest struct {
 	// Let a replacement deactivate more than a fifth of the active products.
 	Force bool `protobuf:"varint,9,opt,name=force,proto3" json:"force,omitempty"`
 	// In place of the shop's column map. A JSON object in a query.
-	ColumnMap     map[string]string `protobuf:"bytes,10,rep,name=column_map,json=columnMap,proto3" json:"column_map,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	ColumnMap map[string]string `protobuf:"bytes,10,rep,name=column_map,json=columnMap,proto3" json:"column_map,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// When the file was true. It then undoes no event dated later, an event dated
+	// earlier is stale, and later sales stay taken. Without it, an event is stale if
+	// it is dated more than a day before the upload.
+	AsOf          *timestamppb.Timestamp `protobuf:"bytes,11,opt,name=as_of,json=asOf,proto3" json:"as_of,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -146,6 +151,13 @@ func (x *UploadBatchRequest) GetForce() bool {
 func (x *UploadBatchRequest) GetColumnMap() map[string]string {
 	if x != nil {
 		return x.ColumnMap
+	}
+	return nil
+}
+
+func (x *UploadBatchRequest) GetAsOf() *timestamppb.Timestamp {
+	if x != nil {
+		return x.AsOf
 	}
 	return nil
 }
@@ -631,7 +643,7 @@ var File_jisr_v1_batch_service_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_batch_service_proto_rawDesc = "" +
 	"\n" +
-	"\x1bjisr/v1/batch_service.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1cgoogle/api/annotations.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto\"\xff\x03\n" +
+	"\x1bjisr/v1/batch_service.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1cgoogle/api/annotations.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto\"\xb0\x04\n" +
 	"\x12UploadBatchRequest\x12\x1a\n" +
 	"\x04file\x18\x01 \x01(\fB\x06\x8a\xa8\x19\x028\x01R\x04file\x121\n" +
 	"\x06format\x18\x02 \x01(\x0e2\x0f.jisr.v1.FormatB\b\xbaH\x05\x82\x01\x02\x10\x01R\x06format\x12$\n" +
@@ -644,7 +656,8 @@ const file_jisr_v1_batch_service_proto_rawDesc = "" +
 	"\x05force\x18\t \x01(\bR\x05force\x12b\n" +
 	"\n" +
 	"column_map\x18\n" +
-	" \x03(\v2*.jisr.v1.UploadBatchRequest.ColumnMapEntryB\x17\xbaH\x14\x9a\x01\x11\x10\xf4\x03\"\x05r\x03\x18\xff\x01*\x05r\x03\x18\xff\x01R\tcolumnMap\x1a<\n" +
+	" \x03(\v2*.jisr.v1.UploadBatchRequest.ColumnMapEntryB\x17\xbaH\x14\x9a\x01\x11\x10\xf4\x03\"\x05r\x03\x18\xff\x01*\x05r\x03\x18\xff\x01R\tcolumnMap\x12/\n" +
+	"\x05as_of\x18\v \x01(\v2\x1a.google.protobuf.TimestampR\x04asOf\x1a<\n" +
 	"\x0eColumnMapEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\";\n" +
@@ -704,47 +717,49 @@ func file_jisr_v1_batch_service_proto_rawDescGZIP() []byte {
 
 var file_jisr_v1_batch_service_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_jisr_v1_batch_service_proto_goTypes = []any{
-	(*UploadBatchRequest)(nil),   // 0: jisr.v1.UploadBatchRequest
-	(*UploadBatchResponse)(nil),  // 1: jisr.v1.UploadBatchResponse
-	(*GetBatchRequest)(nil),      // 2: jisr.v1.GetBatchRequest
-	(*GetBatchResponse)(nil),     // 3: jisr.v1.GetBatchResponse
-	(*ListBatchesRequest)(nil),   // 4: jisr.v1.ListBatchesRequest
-	(*ListBatchesResponse)(nil),  // 5: jisr.v1.ListBatchesResponse
-	(*RetryBatchRequest)(nil),    // 6: jisr.v1.RetryBatchRequest
-	(*RetryBatchResponse)(nil),   // 7: jisr.v1.RetryBatchResponse
-	(*ConfirmBatchRequest)(nil),  // 8: jisr.v1.ConfirmBatchRequest
-	(*ConfirmBatchResponse)(nil), // 9: jisr.v1.ConfirmBatchResponse
-	nil,                          // 10: jisr.v1.UploadBatchRequest.ColumnMapEntry
-	(Format)(0),                  // 11: jisr.v1.Format
-	(Layout)(0),                  // 12: jisr.v1.Layout
-	(ImportMode)(0),              // 13: jisr.v1.ImportMode
-	(*Batch)(nil),                // 14: jisr.v1.Batch
+	(*UploadBatchRequest)(nil),    // 0: jisr.v1.UploadBatchRequest
+	(*UploadBatchResponse)(nil),   // 1: jisr.v1.UploadBatchResponse
+	(*GetBatchRequest)(nil),       // 2: jisr.v1.GetBatchRequest
+	(*GetBatchResponse)(nil),      // 3: jisr.v1.GetBatchResponse
+	(*ListBatchesRequest)(nil),    // 4: jisr.v1.ListBatchesRequest
+	(*ListBatchesResponse)(nil),   // 5: jisr.v1.ListBatchesResponse
+	(*RetryBatchRequest)(nil),     // 6: jisr.v1.RetryBatchRequest
+	(*RetryBatchResponse)(nil),    // 7: jisr.v1.RetryBatchResponse
+	(*ConfirmBatchRequest)(nil),   // 8: jisr.v1.ConfirmBatchRequest
+	(*ConfirmBatchResponse)(nil),  // 9: jisr.v1.ConfirmBatchResponse
+	nil,                           // 10: jisr.v1.UploadBatchRequest.ColumnMapEntry
+	(Format)(0),                   // 11: jisr.v1.Format
+	(Layout)(0),                   // 12: jisr.v1.Layout
+	(ImportMode)(0),               // 13: jisr.v1.ImportMode
+	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
+	(*Batch)(nil),                 // 15: jisr.v1.Batch
 }
 var file_jisr_v1_batch_service_proto_depIdxs = []int32{
 	11, // 0: jisr.v1.UploadBatchRequest.format:type_name -> jisr.v1.Format
 	12, // 1: jisr.v1.UploadBatchRequest.layout:type_name -> jisr.v1.Layout
 	13, // 2: jisr.v1.UploadBatchRequest.mode:type_name -> jisr.v1.ImportMode
 	10, // 3: jisr.v1.UploadBatchRequest.column_map:type_name -> jisr.v1.UploadBatchRequest.ColumnMapEntry
-	14, // 4: jisr.v1.UploadBatchResponse.batch:type_name -> jisr.v1.Batch
-	14, // 5: jisr.v1.GetBatchResponse.batch:type_name -> jisr.v1.Batch
-	14, // 6: jisr.v1.ListBatchesResponse.batches:type_name -> jisr.v1.Batch
-	14, // 7: jisr.v1.RetryBatchResponse.batch:type_name -> jisr.v1.Batch
-	14, // 8: jisr.v1.ConfirmBatchResponse.batch:type_name -> jisr.v1.Batch
-	0,  // 9: jisr.v1.BatchService.UploadBatch:input_type -> jisr.v1.UploadBatchRequest
-	2,  // 10: jisr.v1.BatchService.GetBatch:input_type -> jisr.v1.GetBatchRequest
-	4,  // 11: jisr.v1.BatchService.ListBatches:input_type -> jisr.v1.ListBatchesRequest
-	6,  // 12: jisr.v1.BatchService.RetryBatch:input_type -> jisr.v1.RetryBatchRequest
-	8,  // 13: jisr.v1.BatchService.ConfirmBatch:input_type -> jisr.v1.ConfirmBatchRequest
-	1,  // 14: jisr.v1.BatchService.UploadBatch:output_type -> jisr.v1.UploadBatchResponse
-	3,  // 15: jisr.v1.BatchService.GetBatch:output_type -> jisr.v1.GetBatchResponse
-	5,  // 16: jisr.v1.BatchService.ListBatches:output_type -> jisr.v1.ListBatchesResponse
-	7,  // 17: jisr.v1.BatchService.RetryBatch:output_type -> jisr.v1.RetryBatchResponse
-	9,  // 18: jisr.v1.BatchService.ConfirmBatch:output_type -> jisr.v1.ConfirmBatchResponse
-	14, // [14:19] is the sub-list for method output_type
-	9,  // [9:14] is the sub-list for method input_type
-	9,  // [9:9] is the sub-list for extension type_name
-	9,  // [9:9] is the sub-list for extension extendee
-	0,  // [0:9] is the sub-list for field type_name
+	14, // 4: jisr.v1.UploadBatchRequest.as_of:type_name -> google.protobuf.Timestamp
+	15, // 5: jisr.v1.UploadBatchResponse.batch:type_name -> jisr.v1.Batch
+	15, // 6: jisr.v1.GetBatchResponse.batch:type_name -> jisr.v1.Batch
+	15, // 7: jisr.v1.ListBatchesResponse.batches:type_name -> jisr.v1.Batch
+	15, // 8: jisr.v1.RetryBatchResponse.batch:type_name -> jisr.v1.Batch
+	15, // 9: jisr.v1.ConfirmBatchResponse.batch:type_name -> jisr.v1.Batch
+	0,  // 10: jisr.v1.BatchService.UploadBatch:input_type -> jisr.v1.UploadBatchRequest
+	2,  // 11: jisr.v1.BatchService.GetBatch:input_type -> jisr.v1.GetBatchRequest
+	4,  // 12: jisr.v1.BatchService.ListBatches:input_type -> jisr.v1.ListBatchesRequest
+	6,  // 13: jisr.v1.BatchService.RetryBatch:input_type -> jisr.v1.RetryBatchRequest
+	8,  // 14: jisr.v1.BatchService.ConfirmBatch:input_type -> jisr.v1.ConfirmBatchRequest
+	1,  // 15: jisr.v1.BatchService.UploadBatch:output_type -> jisr.v1.UploadBatchResponse
+	3,  // 16: jisr.v1.BatchService.GetBatch:output_type -> jisr.v1.GetBatchResponse
+	5,  // 17: jisr.v1.BatchService.ListBatches:output_type -> jisr.v1.ListBatchesResponse
+	7,  // 18: jisr.v1.BatchService.RetryBatch:output_type -> jisr.v1.RetryBatchResponse
+	9,  // 19: jisr.v1.BatchService.ConfirmBatch:output_type -> jisr.v1.ConfirmBatchResponse
+	15, // [15:20] is the sub-list for method output_type
+	10, // [10:15] is the sub-list for method input_type
+	10, // [10:10] is the sub-list for extension type_name
+	10, // [10:10] is the sub-list for extension extendee
+	0,  // [0:10] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_batch_service_proto_init() }

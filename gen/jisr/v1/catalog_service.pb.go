@@ -528,15 +528,15 @@ const file_jisr_v1_catalog_service_proto_rawDesc = "" +
 	"categories\"\x16\n" +
 	"\x14DeleteCatalogRequest\"9\n" +
 	"\x15DeleteCatalogResponse\x12 \n" +
-	"\vdeactivated\x18\x01 \x01(\x05R\vdeactivated2\xe4\x03\n" +
-	"\x0eCatalogService\x12o\n" +
-	"\fListProducts\x12\x1c.jisr.v1.ListProductsRequest\x1a\x1d.jisr.v1.ListProductsResponse\"\"\x82\xa8\x19\x06\n" +
-	"\x04\x01\x02\x03\x04\x82\xd3\xe4\x93\x02\x0f\x12\r/api/products\x90\x02\x01\x12x\n" +
+	"\vdeactivated\x18\x01 \x01(\x05R\vdeactivated2\xea\x03\n" +
+	"\x0eCatalogService\x12q\n" +
+	"\fListProducts\x12\x1c.jisr.v1.ListProductsRequest\x1a\x1d.jisr.v1.ListProductsResponse\"$\x82\xa8\x19\b\n" +
+	"\x06\x01\x02\x03\x04\a\b\x82\xd3\xe4\x93\x02\x0f\x12\r/api/products\x90\x02\x01\x12z\n" +
 	"\n" +
-	"GetProduct\x12\x1a.jisr.v1.GetProductRequest\x1a\x1b.jisr.v1.GetProductResponse\"1\x82\xa8\x19\x06\n" +
-	"\x04\x01\x02\x03\x04\x82\xd3\xe4\x93\x02\x1eb\aproduct\x12\x13/api/products/{sku}\x90\x02\x01\x12w\n" +
-	"\x0eListCategories\x12\x1e.jisr.v1.ListCategoriesRequest\x1a\x1f.jisr.v1.ListCategoriesResponse\"$\x82\xa8\x19\x06\n" +
-	"\x04\x01\x02\x03\x04\x82\xd3\xe4\x93\x02\x11\x12\x0f/api/categories\x90\x02\x01\x12n\n" +
+	"GetProduct\x12\x1a.jisr.v1.GetProductRequest\x1a\x1b.jisr.v1.GetProductResponse\"3\x82\xa8\x19\b\n" +
+	"\x06\x01\x02\x03\x04\a\b\x82\xd3\xe4\x93\x02\x1eb\aproduct\x12\x13/api/products/{sku}\x90\x02\x01\x12y\n" +
+	"\x0eListCategories\x12\x1e.jisr.v1.ListCategoriesRequest\x1a\x1f.jisr.v1.ListCategoriesResponse\"&\x82\xa8\x19\b\n" +
+	"\x06\x01\x02\x03\x04\a\b\x82\xd3\xe4\x93\x02\x11\x12\x0f/api/categories\x90\x02\x01\x12n\n" +
 	"\rDeleteCatalog\x12\x1d.jisr.v1.DeleteCatalogRequest\x1a\x1e.jisr.v1.DeleteCatalogResponse\"\x1e\x82\xa8\x19\x03\n" +
 	"\x01\x04\x82\xd3\xe4\x93\x02\x0e*\f/api/catalog\x90\x02\x02B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3"
 

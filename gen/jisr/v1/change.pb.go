@@ -393,7 +393,7 @@ type Stock struct {
 	Sku string `protobuf:"bytes,1,opt,name=sku,proto3" json:"sku,omitempty"`
 	// The connector's id for it.
 	ExternalId *string `protobuf:"bytes,2,opt,name=external_id,json=externalId,proto3,oneof" json:"external_id,omitempty"`
-	// Units on hand; unset if unknown.
+	// Units that can be sold; unset if unknown.
 	StockQty *int64 `protobuf:"varint,3,opt,name=stock_qty,json=stockQty,proto3,oneof" json:"stock_qty,omitempty"`
 	// Whether orders check and take it.
 	TrackStock bool `protobuf:"varint,4,opt,name=track_stock,json=trackStock,proto3" json:"track_stock,omitempty"`

@@ -45,9 +45,12 @@ type Customer struct {
 	// Whether their personal data has been erased.
 	Erased bool `protobuf:"varint,9,opt,name=erased,proto3" json:"erased,omitempty"`
 	// When they first ordered.
-	CreatedAt     *timestamppb.Timestamp `protobuf:"bytes,10,opt,name=created_at,json=createdAt,proto3" json:"created_at,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	CreatedAt *timestamppb.Timestamp `protobuf:"bytes,10,opt,name=created_at,json=createdAt,proto3" json:"created_at,omitempty"`
+	// Only in the reply to an erasure: the orders that the shop's system has not
+	// received, and will now get without the customer's details.
+	UndeliveredOrders []string `protobuf:"bytes,11,rep,name=undelivered_orders,json=undeliveredOrders,proto3" json:"undelivered_orders,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *Customer) Reset() {
@@ -150,11 +153,18 @@ func (x *Customer) GetCreatedAt() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Customer) GetUndeliveredOrders() []string {
+	if x != nil {
+		return x.UndeliveredOrders
+	}
+	return nil
+}
+
 var File_jisr_v1_customer_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_customer_proto_rawDesc = "" +
 	"\n" +
-	"\x16jisr/v1/customer.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\"\x9b\x02\n" +
+	"\x16jisr/v1/customer.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\"\xd2\x02\n" +
 	"\bCustomer\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n" +
@@ -169,7 +179,8 @@ const file_jisr_v1_customer_proto_rawDesc = "" +
 	"\x06erased\x18\t \x01(\bR\x06erased\x129\n" +
 	"\n" +
 	"created_at\x18\n" +
-	" \x01(\v2\x1a.google.protobuf.TimestampR\tcreatedAtB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3"
+	" \x01(\v2\x1a.google.protobuf.TimestampR\tcreatedAt\x125\n" +
+	"\x12undelivered_orders\x18\v \x03(\tB\x06\x8a\xa8\x19\x02\x10\x01R\x11undeliveredOrdersB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3"
 
 var (
 	file_jisr_v1_customer_proto_rawDescOnce sync.Once
@@ -202,6 +213,7 @@ func file_jisr_v1_customer_proto_init() {
 	if File_jisr_v1_customer_proto != nil {
 		return
 	}
+	file_jisr_v1_options_proto_init()
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

@@ -439,8 +439,10 @@ func (x *RedriveDeliveriesRequest) GetUntil() *timestamppb.Timestamp {
 // How many were queued again.
 type RedriveDeliveriesResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The count.
-	Redriven      int32 `protobuf:"varint,1,opt,name=redriven,proto3" json:"redriven,omitempty"`
+	// All of them.
+	Redriven int32 `protobuf:"varint,1,opt,name=redriven,proto3" json:"redriven,omitempty"`
+	// Those among them that had not yet failed for good, and were waiting for a retry.
+	Retrying      int32 `protobuf:"varint,2,opt,name=retrying,proto3" json:"retrying,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -482,6 +484,13 @@ func (x *RedriveDeliveriesResponse) GetRedriven() int32 {
 	return 0
 }
 
+func (x *RedriveDeliveriesResponse) GetRetrying() int32 {
+	if x != nil {
+		return x.Retrying
+	}
+	return 0
+}
+
 var File_jisr_v1_delivery_service_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_delivery_service_proto_rawDesc = "" +
@@ -514,9 +523,10 @@ const file_jisr_v1_delivery_service_proto_rawDesc = "" +
 	"\x18RedriveDeliveriesRequest\x12\x12\n" +
 	"\x04shop\x18\x01 \x01(\tR\x04shop\x120\n" +
 	"\x05since\x18\x02 \x01(\v2\x1a.google.protobuf.TimestampR\x05since\x120\n" +
-	"\x05until\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x05until\"7\n" +
+	"\x05until\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x05until\"S\n" +
 	"\x19RedriveDeliveriesResponse\x12\x1a\n" +
-	"\bredriven\x18\x01 \x01(\x05R\bredriven2\xea\x04\n" +
+	"\bredriven\x18\x01 \x01(\x05R\bredriven\x12\x1a\n" +
+	"\bretrying\x18\x02 \x01(\x05R\bretrying2\xea\x04\n" +
 	"\x0fDeliveryService\x12\x87\x01\n" +
 	"\x0eListDeliveries\x12\x1e.jisr.v1.ListDeliveriesRequest\x1a\x1f.jisr.v1.ListDeliveriesResponse\"4\x82\xa8\x19\x03\n" +
 	"\x01\x04\x82\xd3\xe4\x93\x02$\x12\"/api/admin/shops/{shop}/deliveries\x90\x02\x01\x12\x8d\x01\n" +

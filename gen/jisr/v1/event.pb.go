@@ -36,7 +36,8 @@ const (
 	EventStatus_EVENT_STATUS_DUPLICATE EventStatus = 3
 	// It was refused. Its id is not remembered, so a corrected retry applies.
 	EventStatus_EVENT_STATUS_ERROR EventStatus = 4
-	// A channel's message that came before its order, and is applied when that comes.
+	// In the log: it came before its order, or before the link to the id that it
+	// names, and is applied when that comes.
 	EventStatus_EVENT_STATUS_WAITING EventStatus = 5
 )
 
@@ -147,7 +148,7 @@ type Event struct {
 	// empty the hub makes one, and a retry is not recognised.
 	EventId string `protobuf:"bytes,1,opt,name=event_id,json=eventId,proto3" json:"event_id,omitempty"`
 	// When it happened. An event never undoes a newer one; one with no time
-	// always applies, and a time in the future counts as now.
+	// always applies. A time in the future counts as now, and gets a warning.
 	OccurredAt *timestamppb.Timestamp `protobuf:"bytes,2,opt,name=occurred_at,json=occurredAt,proto3" json:"occurred_at,omitempty"`
 	// The shop's public key. If given, it must be the key's own shop.
 	Shop string `protobuf:"bytes,3,opt,name=shop,proto3" json:"shop,omitempty"`

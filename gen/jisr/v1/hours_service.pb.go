@@ -261,10 +261,10 @@ const file_jisr_v1_hours_service_proto_rawDesc = "" +
 	"\x05_openB\v\n" +
 	"\t_timezone\";\n" +
 	"\x13UpdateHoursResponse\x12$\n" +
-	"\x05hours\x18\x01 \x01(\v2\x0e.jisr.v1.HoursR\x05hours2\xea\x01\n" +
-	"\fHoursService\x12g\n" +
-	"\bGetHours\x12\x18.jisr.v1.GetHoursRequest\x1a\x19.jisr.v1.GetHoursResponse\"&\x82\xa8\x19\x06\n" +
-	"\x04\x01\x02\x03\x04\x82\xd3\xe4\x93\x02\x13b\x05hours\x12\n" +
+	"\x05hours\x18\x01 \x01(\v2\x0e.jisr.v1.HoursR\x05hours2\xeb\x01\n" +
+	"\fHoursService\x12h\n" +
+	"\bGetHours\x12\x18.jisr.v1.GetHoursRequest\x1a\x19.jisr.v1.GetHoursResponse\"'\x82\xa8\x19\a\n" +
+	"\x05\x01\x02\x03\x04\a\x82\xd3\xe4\x93\x02\x13b\x05hours\x12\n" +
 	"/api/hours\x90\x02\x01\x12q\n" +
 	"\vUpdateHours\x12\x1b.jisr.v1.UpdateHoursRequest\x1a\x1c.jisr.v1.UpdateHoursResponse\"'\x82\xa8\x19\x04\n" +
 	"\x02\x01\x04\x82\xd3\xe4\x93\x02\x16:\x01*b\x05hours2\n" +

@@ -29,7 +29,8 @@ const (
 	Role_ROLE_UNSPECIFIED Role = 0
 	// The shop's commerce system. A shop has exactly one.
 	Role_ROLE_CONNECTOR Role = 1
-	// Sells for the shop: reads the catalog, places and follows orders.
+	// Sells for the shop: reads the catalog and every order and customer, and
+	// places orders at any price.
 	Role_ROLE_STOREFRONT Role = 2
 	// Reads the shop's data and hears of its changes.
 	Role_ROLE_SUBSCRIBER Role = 3
@@ -39,6 +40,11 @@ const (
 	Role_ROLE_OPERATOR Role = 5
 	// Pushes orders or quotes in. It signs its requests, and has no key.
 	Role_ROLE_CHANNEL Role = 6
+	// A chatbot: reads the catalog and hours, and places, reads and cancels only
+	// its own orders, at the shop's prices.
+	Role_ROLE_AGENT Role = 7
+	// Only reads the catalog, so its key is safe in a web page.
+	Role_ROLE_CATALOG Role = 8
 )
 
 // Enum value maps for Role.
@@ -51,6 +57,8 @@ var (
 		4: "ROLE_OWNER",
 		5: "ROLE_OPERATOR",
 		6: "ROLE_CHANNEL",
+		7: "ROLE_AGENT",
+		8: "ROLE_CATALOG",
 	}
 	Role_value = map[string]int32{
 		"ROLE_UNSPECIFIED": 0,
@@ -60,6 +68,8 @@ var (
 		"ROLE_OWNER":       4,
 		"ROLE_OPERATOR":    5,
 		"ROLE_CHANNEL":     6,
+		"ROLE_AGENT":       7,
+		"ROLE_CATALOG":     8,
 	}
 )
 
@@ -382,7 +392,7 @@ const file_jisr_v1_options_proto_rawDesc = "" +
 	"cleared_by\x18\x05 \x01(\tR\tclearedBy\x12\x1d\n" +
 	"\n" +
 	"event_type\x18\x06 \x01(\tR\teventType\x12\x19\n" +
-	"\brpc_only\x18\a \x01(\bR\arpcOnly*\x8f\x01\n" +
+	"\brpc_only\x18\a \x01(\bR\arpcOnly*\xb1\x01\n" +
 	"\x04Role\x12\x14\n" +
 	"\x10ROLE_UNSPECIFIED\x10\x00\x12\x12\n" +
 	"\x0eROLE_CONNECTOR\x10\x01\x12\x13\n" +
@@ -391,7 +401,10 @@ const file_jisr_v1_options_proto_rawDesc = "" +
 	"\n" +
 	"ROLE_OWNER\x10\x04\x12\x11\n" +
 	"\rROLE_OPERATOR\x10\x05\x12\x10\n" +
-	"\fROLE_CHANNEL\x10\x06*S\n" +
+	"\fROLE_CHANNEL\x10\x06\x12\x0e\n" +
+	"\n" +
+	"ROLE_AGENT\x10\a\x12\x10\n" +
+	"\fROLE_CATALOG\x10\b*S\n" +
 	"\tRateLimit\x12\x1a\n" +
 	"\x16RATE_LIMIT_UNSPECIFIED\x10\x00\x12\x15\n" +
 	"\x11RATE_LIMIT_EVENTS\x10\x01\x12\x13\n" +

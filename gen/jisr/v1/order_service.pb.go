@@ -131,7 +131,8 @@ type PlaceOrderItem struct {
 	Sku string `protobuf:"bytes,1,opt,name=sku,proto3" json:"sku,omitempty"`
 	// How many. Required.
 	Qty int32 `protobuf:"varint,2,opt,name=qty,proto3" json:"qty,omitempty"`
-	// The unit price. The default is the discount price, or else the price.
+	// The unit price. The default is the discount price, or else the price. An
+	// agent may name no other.
 	AgreedPriceFils *int64 `protobuf:"varint,3,opt,name=agreed_price_fils,json=agreedPriceFils,proto3,oneof" json:"agreed_price_fils,omitempty"`
 	// The unit price as decimal text, keyed by the shop's currency, if there are no fils.
 	AgreedPriceDecimal map[string]string `protobuf:"bytes,4,rep,name=agreed_price_decimal,json=agreedPriceDecimal,proto3" json:"agreed_price_decimal,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
@@ -975,7 +976,7 @@ type RefundOrderRequest struct {
 	OrderRef string `protobuf:"bytes,1,opt,name=order_ref,json=orderRef,proto3" json:"order_ref,omitempty"`
 	// The caller's id for the refund. Required. The same id again replaces it.
 	RefundId string `protobuf:"bytes,2,opt,name=refund_id,json=refundId,proto3" json:"refund_id,omitempty"`
-	// The default is all that is not yet refunded.
+	// The default is the agreed prices of `items`, or with none, all that is not yet refunded.
 	AmountFils *int64 `protobuf:"varint,3,opt,name=amount_fils,json=amountFils,proto3,oneof" json:"amount_fils,omitempty"`
 	// The default is approved.
 	Status RefundStatus `protobuf:"varint,4,opt,name=status,proto3,enum=jisr.v1.RefundStatus" json:"status,omitempty"`
@@ -1435,18 +1436,18 @@ const file_jisr_v1_order_service_proto_rawDesc = "" +
 	"\x05order\x18\x01 \x01(\v2\x0e.jisr.v1.OrderR\x05order\"1\n" +
 	"\x12DeleteOrderRequest\x12\x1b\n" +
 	"\torder_ref\x18\x01 \x01(\tR\borderRef\"\x15\n" +
-	"\x13DeleteOrderResponse2\xc0\v\n" +
-	"\fOrderService\x12k\n" +
+	"\x13DeleteOrderResponse2\xc4\v\n" +
+	"\fOrderService\x12l\n" +
 	"\n" +
-	"PlaceOrder\x12\x1a.jisr.v1.PlaceOrderRequest\x1a\x1b.jisr.v1.PlaceOrderResponse\"$\x82\xa8\x19\x03\n" +
-	"\x01\x02\x82\xd3\xe4\x93\x02\x17:\x01*b\x05order\"\v/api/orders\x12t\n" +
-	"\bGetOrder\x12\x18.jisr.v1.GetOrderRequest\x1a\x19.jisr.v1.GetOrderResponse\"3\x82\xa8\x19\x06\n" +
-	"\x04\x01\x02\x03\x04\x82\xd3\xe4\x93\x02 b\x05order\x12\x17/api/orders/{order_ref}\x90\x02\x01\x12g\n" +
+	"PlaceOrder\x12\x1a.jisr.v1.PlaceOrderRequest\x1a\x1b.jisr.v1.PlaceOrderResponse\"%\x82\xa8\x19\x04\n" +
+	"\x02\x02\a\x82\xd3\xe4\x93\x02\x17:\x01*b\x05order\"\v/api/orders\x12u\n" +
+	"\bGetOrder\x12\x18.jisr.v1.GetOrderRequest\x1a\x19.jisr.v1.GetOrderResponse\"4\x82\xa8\x19\a\n" +
+	"\x05\x01\x02\x03\x04\a\x82\xd3\xe4\x93\x02 b\x05order\x12\x17/api/orders/{order_ref}\x90\x02\x01\x12h\n" +
 	"\n" +
-	"ListOrders\x12\x1a.jisr.v1.ListOrdersRequest\x1a\x1b.jisr.v1.ListOrdersResponse\" \x82\xa8\x19\x06\n" +
-	"\x04\x01\x02\x03\x04\x82\xd3\xe4\x93\x02\r\x12\v/api/orders\x90\x02\x01\x12\x85\x01\n" +
-	"\vCancelOrder\x12\x1b.jisr.v1.CancelOrderRequest\x1a\x1c.jisr.v1.CancelOrderResponse\";\x82\xa8\x19\x04\n" +
-	"\x02\x02\x04\x82\xd3\xe4\x93\x02*:\x01*b\x05order\"\x1e/api/orders/{order_ref}/cancel\x90\x02\x02\x12\x8d\x01\n" +
+	"ListOrders\x12\x1a.jisr.v1.ListOrdersRequest\x1a\x1b.jisr.v1.ListOrdersResponse\"!\x82\xa8\x19\a\n" +
+	"\x05\x01\x02\x03\x04\a\x82\xd3\xe4\x93\x02\r\x12\v/api/orders\x90\x02\x01\x12\x86\x01\n" +
+	"\vCancelOrder\x12\x1b.jisr.v1.CancelOrderRequest\x1a\x1c.jisr.v1.CancelOrderResponse\"<\x82\xa8\x19\x05\n" +
+	"\x03\x02\x04\a\x82\xd3\xe4\x93\x02*:\x01*b\x05order\"\x1e/api/orders/{order_ref}/cancel\x90\x02\x02\x12\x8d\x01\n" +
 	"\x0eSetOrderStatus\x12\x1e.jisr.v1.SetOrderStatusRequest\x1a\x1f.jisr.v1.SetOrderStatusResponse\":\x82\xa8\x19\x03\n" +
 	"\x01\x04\x82\xd3\xe4\x93\x02*:\x01*b\x05order\"\x1e/api/orders/{order_ref}/status\x90\x02\x02\x12\x89\x01\n" +
 	"\rMarkOrderPaid\x12\x1d.jisr.v1.MarkOrderPaidRequest\x1a\x1e.jisr.v1.MarkOrderPaidResponse\"9\x82\xa8\x19\x05\n" +

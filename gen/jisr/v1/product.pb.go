@@ -55,7 +55,8 @@ type Product struct {
 	DiscountPriceFils *int64 `protobuf:"varint,10,opt,name=discount_price_fils,json=discountPriceFils,proto3,oneof" json:"discount_price_fils,omitempty"`
 	// Write only: the sale price as decimal text, like `price_decimal`.
 	DiscountPriceDecimal map[string]string `protobuf:"bytes,11,rep,name=discount_price_decimal,json=discountPriceDecimal,proto3" json:"discount_price_decimal,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
-	// Units on hand. Unset on a read means unknown, which never refuses an order.
+	// On a write, the units on hand. On a read, those that can be sold; unset
+	// means unknown, which never refuses an order.
 	StockQty *int64 `protobuf:"varint,12,opt,name=stock_qty,json=stockQty,proto3,oneof" json:"stock_qty,omitempty"`
 	// Whether orders check and take stock. The default is true.
 	TrackStock *bool `protobuf:"varint,13,opt,name=track_stock,json=trackStock,proto3,oneof" json:"track_stock,omitempty"`
@@ -73,7 +74,13 @@ type Product struct {
 	// Read only: grows when anything but price and stock changes.
 	ContentVersion int64 `protobuf:"varint,19,opt,name=content_version,json=contentVersion,proto3" json:"content_version,omitempty"`
 	// Read only: when the product last changed.
-	UpdatedAt     *timestamppb.Timestamp `protobuf:"bytes,20,opt,name=updated_at,json=updatedAt,proto3" json:"updated_at,omitempty"`
+	UpdatedAt *timestamppb.Timestamp `protobuf:"bytes,20,opt,name=updated_at,json=updatedAt,proto3" json:"updated_at,omitempty"`
+	// Read only, for the owner and the connector: the stock that the shop's system
+	// last reported.
+	ReportedStockQty *int64 `protobuf:"varint,21,opt,name=reported_stock_qty,json=reportedStockQty,proto3,oneof" json:"reported_stock_qty,omitempty"`
+	// Read only, for the same: units sold that this figure cannot allow for. They
+	// are taken off it to give `stock_qty`.
+	HeldQty       *int64 `protobuf:"varint,22,opt,name=held_qty,json=heldQty,proto3,oneof" json:"held_qty,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -246,6 +253,20 @@ func (x *Product) GetUpdatedAt() *timestamppb.Timestamp {
 		return x.UpdatedAt
 	}
 	return nil
+}
+
+func (x *Product) GetReportedStockQty() int64 {
+	if x != nil && x.ReportedStockQty != nil {
+		return *x.ReportedStockQty
+	}
+	return 0
+}
+
+func (x *Product) GetHeldQty() int64 {
+	if x != nil && x.HeldQty != nil {
+		return *x.HeldQty
+	}
+	return 0
 }
 
 // A brand's name. A missing language takes the other's.
@@ -446,7 +467,8 @@ var File_jisr_v1_product_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_product_proto_rawDesc = "" +
 	"\n" +
-	"\x15jisr/v1/product.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\"\xf1\t\n" +
+	"\x15jisr/v1/product.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\"\xf8\n" +
+	"\n" +
 	"\aProduct\x12\x1a\n" +
 	"\x03sku\x18\x01 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\x03sku\x12.\n" +
 	"\vexternal_id\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01H\x00R\n" +
@@ -473,7 +495,9 @@ const file_jisr_v1_product_proto_rawDesc = "" +
 	"\bmetadata\x18\x01R\fmetadataJson\x12/\n" +
 	"\x0fcontent_version\x18\x13 \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01R\x0econtentVersion\x12A\n" +
 	"\n" +
-	"updated_at\x18\x14 \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\tupdatedAt\x1a?\n" +
+	"updated_at\x18\x14 \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\tupdatedAt\x129\n" +
+	"\x12reported_stock_qty\x18\x15 \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01H\aR\x10reportedStockQty\x88\x01\x01\x12&\n" +
+	"\bheld_qty\x18\x16 \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01H\bR\aheldQty\x88\x01\x01\x1a?\n" +
 	"\x11PriceDecimalEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1aG\n" +
@@ -489,7 +513,9 @@ const file_jisr_v1_product_proto_rawDesc = "" +
 	"_stock_qtyB\x0e\n" +
 	"\f_track_stockB\f\n" +
 	"\n" +
-	"_is_active\";\n" +
+	"_is_activeB\x15\n" +
+	"\x13_reported_stock_qtyB\v\n" +
+	"\t_held_qty\";\n" +
 	"\x05Brand\x12\x18\n" +
 	"\x02en\x18\x01 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\x02en\x12\x18\n" +
 	"\x02ar\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\x02ar\"P\n" +

@@ -97,7 +97,10 @@ type Shop struct {
 	// When the shop was made.
 	CreatedAt *timestamppb.Timestamp `protobuf:"bytes,9,opt,name=created_at,json=createdAt,proto3" json:"created_at,omitempty"`
 	// What goes before the relative image paths of a platform's export.
-	ImageBaseUrl  string `protobuf:"bytes,10,opt,name=image_base_url,json=imageBaseUrl,proto3" json:"image_base_url,omitempty"`
+	ImageBaseUrl string `protobuf:"bytes,10,opt,name=image_base_url,json=imageBaseUrl,proto3" json:"image_base_url,omitempty"`
+	// The ISO 3166 code of the country whose local phone numbers customers give,
+	// such as JO. Unless it has been set, it is the currency's.
+	Country       string `protobuf:"bytes,11,opt,name=country,proto3" json:"country,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -202,6 +205,13 @@ func (x *Shop) GetImageBaseUrl() string {
 	return ""
 }
 
+func (x *Shop) GetCountry() string {
+	if x != nil {
+		return x.Country
+	}
+	return ""
+}
+
 // The link between a shop and its one connector.
 type Integration struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -214,9 +224,11 @@ type Integration struct {
 	// The secret that signs orders, `whsec_…`. Shown only when newly made.
 	SigningSecret string `protobuf:"bytes,4,opt,name=signing_secret,json=signingSecret,proto3" json:"signing_secret,omitempty"`
 	// The key's last four characters, to tell which one a connector holds.
-	ApiKeyHint    string `protobuf:"bytes,5,opt,name=api_key_hint,json=apiKeyHint,proto3" json:"api_key_hint,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ApiKeyHint string `protobuf:"bytes,5,opt,name=api_key_hint,json=apiKeyHint,proto3" json:"api_key_hint,omitempty"`
+	// The names of the headers that are sent with each order. Their values are secrets.
+	OutboundHeaderNames []string `protobuf:"bytes,6,rep,name=outbound_header_names,json=outboundHeaderNames,proto3" json:"outbound_header_names,omitempty"`
+	unknownFields       protoimpl.UnknownFields
+	sizeCache           protoimpl.SizeCache
 }
 
 func (x *Integration) Reset() {
@@ -282,6 +294,13 @@ func (x *Integration) GetApiKeyHint() string {
 		return x.ApiKeyHint
 	}
 	return ""
+}
+
+func (x *Integration) GetOutboundHeaderNames() []string {
+	if x != nil {
+		return x.OutboundHeaderNames
+	}
+	return nil
 }
 
 // An app or person with a key to one shop.
@@ -388,7 +407,7 @@ var File_jisr_v1_shop_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_shop_proto_rawDesc = "" +
 	"\n" +
-	"\x12jisr/v1/shop.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto\"\xf2\x03\n" +
+	"\x12jisr/v1/shop.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto\"\x8c\x04\n" +
 	"\x04Shop\x12\x1d\n" +
 	"\n" +
 	"public_key\x18\x01 \x01(\tR\tpublicKey\x12\x12\n" +
@@ -403,17 +422,19 @@ const file_jisr_v1_shop_proto_rawDesc = "" +
 	"\n" +
 	"created_at\x18\t \x01(\v2\x1a.google.protobuf.TimestampR\tcreatedAt\x12$\n" +
 	"\x0eimage_base_url\x18\n" +
-	" \x01(\tR\fimageBaseUrl\x1a<\n" +
+	" \x01(\tR\fimageBaseUrl\x12\x18\n" +
+	"\acountry\x18\v \x01(\tR\acountry\x1a<\n" +
 	"\x0eColumnMapEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\xda\x01\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\x96\x02\n" +
 	"\vIntegration\x12\x18\n" +
 	"\aenabled\x18\x01 \x01(\bR\aenabled\x12&\n" +
 	"\foutbound_url\x18\x02 \x01(\tH\x00R\voutboundUrl\x88\x01\x01\x12\x1f\n" +
 	"\aapi_key\x18\x03 \x01(\tB\x06\x8a\xa8\x19\x02\x10\x01R\x06apiKey\x12-\n" +
 	"\x0esigning_secret\x18\x04 \x01(\tB\x06\x8a\xa8\x19\x02\x10\x01R\rsigningSecret\x12(\n" +
 	"\fapi_key_hint\x18\x05 \x01(\tB\x06\x8a\xa8\x19\x02\x10\x01R\n" +
-	"apiKeyHintB\x0f\n" +
+	"apiKeyHint\x12:\n" +
+	"\x15outbound_header_names\x18\x06 \x03(\tB\x06\x8a\xa8\x19\x02\x10\x01R\x13outboundHeaderNamesB\x0f\n" +
 	"\r_outbound_url\"\x80\x02\n" +
 	"\n" +
 	"Connection\x12\x0e\n" +

@@ -42,7 +42,9 @@ type CreateShopRequest struct {
 	// Up to 16 letters and digits. The default is HKJ.
 	OrderPrefix string `protobuf:"bytes,7,opt,name=order_prefix,json=orderPrefix,proto3" json:"order_prefix,omitempty"`
 	// The default is none.
-	ImageBaseUrl  string `protobuf:"bytes,8,opt,name=image_base_url,json=imageBaseUrl,proto3" json:"image_base_url,omitempty"`
+	ImageBaseUrl string `protobuf:"bytes,8,opt,name=image_base_url,json=imageBaseUrl,proto3" json:"image_base_url,omitempty"`
+	// The default is the currency's.
+	Country       string `protobuf:"bytes,9,opt,name=country,proto3" json:"country,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -129,6 +131,13 @@ func (x *CreateShopRequest) GetOrderPrefix() string {
 func (x *CreateShopRequest) GetImageBaseUrl() string {
 	if x != nil {
 		return x.ImageBaseUrl
+	}
+	return ""
+}
+
+func (x *CreateShopRequest) GetCountry() string {
+	if x != nil {
+		return x.Country
 	}
 	return ""
 }
@@ -405,7 +414,9 @@ type UpdateShopRequest struct {
 	// Applies to new orders only.
 	OrderPrefix *string `protobuf:"bytes,10,opt,name=order_prefix,json=orderPrefix,proto3,oneof" json:"order_prefix,omitempty"`
 	// Empty removes it.
-	ImageBaseUrl  *string `protobuf:"bytes,11,opt,name=image_base_url,json=imageBaseUrl,proto3,oneof" json:"image_base_url,omitempty"`
+	ImageBaseUrl *string `protobuf:"bytes,11,opt,name=image_base_url,json=imageBaseUrl,proto3,oneof" json:"image_base_url,omitempty"`
+	// Empty goes back to the currency's.
+	Country       *string `protobuf:"bytes,12,opt,name=country,proto3,oneof" json:"country,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -513,6 +524,13 @@ func (x *UpdateShopRequest) GetOrderPrefix() string {
 func (x *UpdateShopRequest) GetImageBaseUrl() string {
 	if x != nil && x.ImageBaseUrl != nil {
 		return *x.ImageBaseUrl
+	}
+	return ""
+}
+
+func (x *UpdateShopRequest) GetCountry() string {
+	if x != nil && x.Country != nil {
+		return *x.Country
 	}
 	return ""
 }
@@ -669,6 +687,11 @@ type ProvisionIntegrationRequest struct {
 	// With `rotate_secret`: how long the old secret still signs beside the new in
 	// `webhook-signature`, at most a week. The default is not at all.
 	SecretOverlapSeconds int32 `protobuf:"varint,5,opt,name=secret_overlap_seconds,json=secretOverlapSeconds,proto3" json:"secret_overlap_seconds,omitempty"`
+	// Headers to send with each order, as for a gateway. They replace those that
+	// are stored, and are never shown again.
+	OutboundHeaders map[string]string `protobuf:"bytes,6,rep,name=outbound_headers,json=outboundHeaders,proto3" json:"outbound_headers,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Removes them. A null or empty `outbound_headers` in plain JSON.
+	ClearOutboundHeaders bool `protobuf:"varint,7,opt,name=clear_outbound_headers,json=clearOutboundHeaders,proto3" json:"clear_outbound_headers,omitempty"`
 	unknownFields        protoimpl.UnknownFields
 	sizeCache            protoimpl.SizeCache
 }
@@ -736,6 +759,20 @@ func (x *ProvisionIntegrationRequest) GetSecretOverlapSeconds() int32 {
 		return x.SecretOverlapSeconds
 	}
 	return 0
+}
+
+func (x *ProvisionIntegrationRequest) GetOutboundHeaders() map[string]string {
+	if x != nil {
+		return x.OutboundHeaders
+	}
+	return nil
+}
+
+func (x *ProvisionIntegrationRequest) GetClearOutboundHeaders() bool {
+	if x != nil {
+		return x.ClearOutboundHeaders
+	}
+	return false
 }
 
 // The integration, with any credential that was just made.
@@ -883,7 +920,7 @@ type CreateConnectionRequest struct {
 	Shop string `protobuf:"bytes,1,opt,name=shop,proto3" json:"shop,omitempty"`
 	// Required.
 	Name string `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
-	// Storefront, subscriber or owner. Required.
+	// Agent, catalog, storefront, subscriber or owner. Required.
 	Role          Role `protobuf:"varint,3,opt,name=role,proto3,enum=jisr.v1.Role" json:"role,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1659,7 +1696,7 @@ var File_jisr_v1_shop_service_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_shop_service_proto_rawDesc = "" +
 	"\n" +
-	"\x1ajisr/v1/shop_service.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1cgoogle/api/annotations.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto\x1a\x12jisr/v1/shop.proto\"\x85\x04\n" +
+	"\x1ajisr/v1/shop_service.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1cgoogle/api/annotations.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto\x1a\x12jisr/v1/shop.proto\"\x9f\x04\n" +
 	"\x11CreateShopRequest\x12\x1c\n" +
 	"\x04name\x18\x01 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\x04name\x12\x1a\n" +
 	"\bcurrency\x18\x02 \x01(\tR\bcurrency\x128\n" +
@@ -1670,7 +1707,8 @@ const file_jisr_v1_shop_service_proto_rawDesc = "" +
 	"\x16surfaced_metadata_keys\x18\x06 \x03(\tB\x10\xbaH\r\x92\x01\n" +
 	"\x10\xfa\x01\"\x05r\x03\x18\xff\x01R\x14surfacedMetadataKeys\x12!\n" +
 	"\forder_prefix\x18\a \x01(\tR\vorderPrefix\x12.\n" +
-	"\x0eimage_base_url\x18\b \x01(\tB\b\xbaH\x05r\x03\x18\xd0\x0fR\fimageBaseUrl\x1a<\n" +
+	"\x0eimage_base_url\x18\b \x01(\tB\b\xbaH\x05r\x03\x18\xd0\x0fR\fimageBaseUrl\x12\x18\n" +
+	"\acountry\x18\t \x01(\tR\acountry\x1a<\n" +
 	"\x0eColumnMapEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"7\n" +
@@ -1687,7 +1725,7 @@ const file_jisr_v1_shop_service_proto_rawDesc = "" +
 	"\x0eGetShopRequest\x12\x12\n" +
 	"\x04shop\x18\x01 \x01(\tR\x04shop\"4\n" +
 	"\x0fGetShopResponse\x12!\n" +
-	"\x04shop\x18\x01 \x01(\v2\r.jisr.v1.ShopR\x04shop\"\x9a\x06\n" +
+	"\x04shop\x18\x01 \x01(\v2\r.jisr.v1.ShopR\x04shop\"\xc5\x06\n" +
 	"\x11UpdateShopRequest\x12\x12\n" +
 	"\x04shop\x18\x01 \x01(\tR\x04shop\x12!\n" +
 	"\x04name\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01H\x00R\x04name\x88\x01\x01\x12\x1f\n" +
@@ -1702,27 +1740,35 @@ const file_jisr_v1_shop_service_proto_rawDesc = "" +
 	"\x1cclear_surfaced_metadata_keys\x18\t \x01(\bB\x06\x8a\xa8\x19\x028\x01R\x19clearSurfacedMetadataKeys\x12&\n" +
 	"\forder_prefix\x18\n" +
 	" \x01(\tH\x02R\vorderPrefix\x88\x01\x01\x123\n" +
-	"\x0eimage_base_url\x18\v \x01(\tB\b\xbaH\x05r\x03\x18\xd0\x0fH\x03R\fimageBaseUrl\x88\x01\x01\x1a<\n" +
+	"\x0eimage_base_url\x18\v \x01(\tB\b\xbaH\x05r\x03\x18\xd0\x0fH\x03R\fimageBaseUrl\x88\x01\x01\x12\x1d\n" +
+	"\acountry\x18\f \x01(\tH\x04R\acountry\x88\x01\x01\x1a<\n" +
 	"\x0eColumnMapEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\a\n" +
 	"\x05_nameB\v\n" +
 	"\t_currencyB\x0f\n" +
 	"\r_order_prefixB\x11\n" +
-	"\x0f_image_base_url\"7\n" +
+	"\x0f_image_base_urlB\n" +
+	"\n" +
+	"\b_country\"7\n" +
 	"\x12UpdateShopResponse\x12!\n" +
 	"\x04shop\x18\x01 \x01(\v2\r.jisr.v1.ShopR\x04shop\"+\n" +
 	"\x15GetIntegrationRequest\x12\x12\n" +
 	"\x04shop\x18\x01 \x01(\tR\x04shop\"P\n" +
 	"\x16GetIntegrationResponse\x126\n" +
-	"\vintegration\x18\x01 \x01(\v2\x14.jisr.v1.IntegrationR\vintegration\"\xfb\x01\n" +
+	"\vintegration\x18\x01 \x01(\v2\x14.jisr.v1.IntegrationR\vintegration\"\x97\x04\n" +
 	"\x1bProvisionIntegrationRequest\x12\x12\n" +
 	"\x04shop\x18\x01 \x01(\tR\x04shop\x120\n" +
 	"\foutbound_url\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xd0\x0fH\x00R\voutboundUrl\x88\x01\x01\x12\x1d\n" +
 	"\n" +
 	"rotate_key\x18\x03 \x01(\bR\trotateKey\x12#\n" +
 	"\rrotate_secret\x18\x04 \x01(\bR\frotateSecret\x12A\n" +
-	"\x16secret_overlap_seconds\x18\x05 \x01(\x05B\v\xbaH\b\x1a\x06\x18\x80\xf5$(\x00R\x14secretOverlapSecondsB\x0f\n" +
+	"\x16secret_overlap_seconds\x18\x05 \x01(\x05B\v\xbaH\b\x1a\x06\x18\x80\xf5$(\x00R\x14secretOverlapSeconds\x12\x97\x01\n" +
+	"\x10outbound_headers\x18\x06 \x03(\v29.jisr.v1.ProvisionIntegrationRequest.OutboundHeadersEntryB1\xbaH\x12\x9a\x01\x0f\x10\x14\"\x04r\x02\x18d*\x05r\x03\x18\xa0\x1f\x8a\xa8\x19\x18*\x16clear_outbound_headersR\x0foutboundHeaders\x12<\n" +
+	"\x16clear_outbound_headers\x18\a \x01(\bB\x06\x8a\xa8\x19\x028\x01R\x14clearOutboundHeaders\x1aB\n" +
+	"\x14OutboundHeadersEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x0f\n" +
 	"\r_outbound_url\"V\n" +
 	"\x1cProvisionIntegrationResponse\x126\n" +
 	"\vintegration\x18\x01 \x01(\v2\x14.jisr.v1.IntegrationR\vintegration\"/\n" +
@@ -1829,7 +1875,7 @@ func file_jisr_v1_shop_service_proto_rawDescGZIP() []byte {
 	return file_jisr_v1_shop_service_proto_rawDescData
 }
 
-var file_jisr_v1_shop_service_proto_msgTypes = make([]protoimpl.MessageInfo, 29)
+var file_jisr_v1_shop_service_proto_msgTypes = make([]protoimpl.MessageInfo, 30)
 var file_jisr_v1_shop_service_proto_goTypes = []any{
 	(*CreateShopRequest)(nil),            // 0: jisr.v1.CreateShopRequest
 	(*CreateShopResponse)(nil),           // 1: jisr.v1.CreateShopResponse
@@ -1860,68 +1906,70 @@ var file_jisr_v1_shop_service_proto_goTypes = []any{
 	(*Activity)(nil),                     // 26: jisr.v1.Activity
 	nil,                                  // 27: jisr.v1.CreateShopRequest.ColumnMapEntry
 	nil,                                  // 28: jisr.v1.UpdateShopRequest.ColumnMapEntry
-	(MatchKey)(0),                        // 29: jisr.v1.MatchKey
-	(Format)(0),                          // 30: jisr.v1.Format
-	(*Shop)(nil),                         // 31: jisr.v1.Shop
-	(*Integration)(nil),                  // 32: jisr.v1.Integration
-	(Role)(0),                            // 33: jisr.v1.Role
-	(*Connection)(nil),                   // 34: jisr.v1.Connection
-	(*Attempt)(nil),                      // 35: jisr.v1.Attempt
-	(*timestamppb.Timestamp)(nil),        // 36: google.protobuf.Timestamp
+	nil,                                  // 29: jisr.v1.ProvisionIntegrationRequest.OutboundHeadersEntry
+	(MatchKey)(0),                        // 30: jisr.v1.MatchKey
+	(Format)(0),                          // 31: jisr.v1.Format
+	(*Shop)(nil),                         // 32: jisr.v1.Shop
+	(*Integration)(nil),                  // 33: jisr.v1.Integration
+	(Role)(0),                            // 34: jisr.v1.Role
+	(*Connection)(nil),                   // 35: jisr.v1.Connection
+	(*Attempt)(nil),                      // 36: jisr.v1.Attempt
+	(*timestamppb.Timestamp)(nil),        // 37: google.protobuf.Timestamp
 }
 var file_jisr_v1_shop_service_proto_depIdxs = []int32{
-	29, // 0: jisr.v1.CreateShopRequest.match_key:type_name -> jisr.v1.MatchKey
-	30, // 1: jisr.v1.CreateShopRequest.default_format:type_name -> jisr.v1.Format
+	30, // 0: jisr.v1.CreateShopRequest.match_key:type_name -> jisr.v1.MatchKey
+	31, // 1: jisr.v1.CreateShopRequest.default_format:type_name -> jisr.v1.Format
 	27, // 2: jisr.v1.CreateShopRequest.column_map:type_name -> jisr.v1.CreateShopRequest.ColumnMapEntry
-	31, // 3: jisr.v1.CreateShopResponse.shop:type_name -> jisr.v1.Shop
-	31, // 4: jisr.v1.ListShopsResponse.shops:type_name -> jisr.v1.Shop
-	31, // 5: jisr.v1.GetShopResponse.shop:type_name -> jisr.v1.Shop
-	29, // 6: jisr.v1.UpdateShopRequest.match_key:type_name -> jisr.v1.MatchKey
-	30, // 7: jisr.v1.UpdateShopRequest.default_format:type_name -> jisr.v1.Format
+	32, // 3: jisr.v1.CreateShopResponse.shop:type_name -> jisr.v1.Shop
+	32, // 4: jisr.v1.ListShopsResponse.shops:type_name -> jisr.v1.Shop
+	32, // 5: jisr.v1.GetShopResponse.shop:type_name -> jisr.v1.Shop
+	30, // 6: jisr.v1.UpdateShopRequest.match_key:type_name -> jisr.v1.MatchKey
+	31, // 7: jisr.v1.UpdateShopRequest.default_format:type_name -> jisr.v1.Format
 	28, // 8: jisr.v1.UpdateShopRequest.column_map:type_name -> jisr.v1.UpdateShopRequest.ColumnMapEntry
-	31, // 9: jisr.v1.UpdateShopResponse.shop:type_name -> jisr.v1.Shop
-	32, // 10: jisr.v1.GetIntegrationResponse.integration:type_name -> jisr.v1.Integration
-	32, // 11: jisr.v1.ProvisionIntegrationResponse.integration:type_name -> jisr.v1.Integration
-	32, // 12: jisr.v1.DisableIntegrationResponse.integration:type_name -> jisr.v1.Integration
-	33, // 13: jisr.v1.CreateConnectionRequest.role:type_name -> jisr.v1.Role
-	34, // 14: jisr.v1.CreateConnectionResponse.connection:type_name -> jisr.v1.Connection
-	34, // 15: jisr.v1.ListConnectionsResponse.connections:type_name -> jisr.v1.Connection
-	34, // 16: jisr.v1.RotateConnectionResponse.connection:type_name -> jisr.v1.Connection
-	35, // 17: jisr.v1.TestIntegrationResponse.attempt:type_name -> jisr.v1.Attempt
-	36, // 18: jisr.v1.GetOverviewResponse.connector_seen_at:type_name -> google.protobuf.Timestamp
-	26, // 19: jisr.v1.GetOverviewResponse.hours:type_name -> jisr.v1.Activity
-	36, // 20: jisr.v1.Activity.start:type_name -> google.protobuf.Timestamp
-	0,  // 21: jisr.v1.ShopService.CreateShop:input_type -> jisr.v1.CreateShopRequest
-	2,  // 22: jisr.v1.ShopService.ListShops:input_type -> jisr.v1.ListShopsRequest
-	4,  // 23: jisr.v1.ShopService.GetShop:input_type -> jisr.v1.GetShopRequest
-	6,  // 24: jisr.v1.ShopService.UpdateShop:input_type -> jisr.v1.UpdateShopRequest
-	8,  // 25: jisr.v1.ShopService.GetIntegration:input_type -> jisr.v1.GetIntegrationRequest
-	10, // 26: jisr.v1.ShopService.ProvisionIntegration:input_type -> jisr.v1.ProvisionIntegrationRequest
-	12, // 27: jisr.v1.ShopService.DisableIntegration:input_type -> jisr.v1.DisableIntegrationRequest
-	14, // 28: jisr.v1.ShopService.CreateConnection:input_type -> jisr.v1.CreateConnectionRequest
-	16, // 29: jisr.v1.ShopService.ListConnections:input_type -> jisr.v1.ListConnectionsRequest
-	18, // 30: jisr.v1.ShopService.RotateConnection:input_type -> jisr.v1.RotateConnectionRequest
-	20, // 31: jisr.v1.ShopService.RevokeConnection:input_type -> jisr.v1.RevokeConnectionRequest
-	22, // 32: jisr.v1.ShopService.TestIntegration:input_type -> jisr.v1.TestIntegrationRequest
-	24, // 33: jisr.v1.ShopService.GetOverview:input_type -> jisr.v1.GetOverviewRequest
-	1,  // 34: jisr.v1.ShopService.CreateShop:output_type -> jisr.v1.CreateShopResponse
-	3,  // 35: jisr.v1.ShopService.ListShops:output_type -> jisr.v1.ListShopsResponse
-	5,  // 36: jisr.v1.ShopService.GetShop:output_type -> jisr.v1.GetShopResponse
-	7,  // 37: jisr.v1.ShopService.UpdateShop:output_type -> jisr.v1.UpdateShopResponse
-	9,  // 38: jisr.v1.ShopService.GetIntegration:output_type -> jisr.v1.GetIntegrationResponse
-	11, // 39: jisr.v1.ShopService.ProvisionIntegration:output_type -> jisr.v1.ProvisionIntegrationResponse
-	13, // 40: jisr.v1.ShopService.DisableIntegration:output_type -> jisr.v1.DisableIntegrationResponse
-	15, // 41: jisr.v1.ShopService.CreateConnection:output_type -> jisr.v1.CreateConnectionResponse
-	17, // 42: jisr.v1.ShopService.ListConnections:output_type -> jisr.v1.ListConnectionsResponse
-	19, // 43: jisr.v1.ShopService.RotateConnection:output_type -> jisr.v1.RotateConnectionResponse
-	21, // 44: jisr.v1.ShopService.RevokeConnection:output_type -> jisr.v1.RevokeConnectionResponse
-	23, // 45: jisr.v1.ShopService.TestIntegration:output_type -> jisr.v1.TestIntegrationResponse
-	25, // 46: jisr.v1.ShopService.GetOverview:output_type -> jisr.v1.GetOverviewResponse
-	34, // [34:47] is the sub-list for method output_type
-	21, // [21:34] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	32, // 9: jisr.v1.UpdateShopResponse.shop:type_name -> jisr.v1.Shop
+	33, // 10: jisr.v1.GetIntegrationResponse.integration:type_name -> jisr.v1.Integration
+	29, // 11: jisr.v1.ProvisionIntegrationRequest.outbound_headers:type_name -> jisr.v1.ProvisionIntegrationRequest.OutboundHeadersEntry
+	33, // 12: jisr.v1.ProvisionIntegrationResponse.integration:type_name -> jisr.v1.Integration
+	33, // 13: jisr.v1.DisableIntegrationResponse.integration:type_name -> jisr.v1.Integration
+	34, // 14: jisr.v1.CreateConnectionRequest.role:type_name -> jisr.v1.Role
+	35, // 15: jisr.v1.CreateConnectionResponse.connection:type_name -> jisr.v1.Connection
+	35, // 16: jisr.v1.ListConnectionsResponse.connections:type_name -> jisr.v1.Connection
+	35, // 17: jisr.v1.RotateConnectionResponse.connection:type_name -> jisr.v1.Connection
+	36, // 18: jisr.v1.TestIntegrationResponse.attempt:type_name -> jisr.v1.Attempt
+	37, // 19: jisr.v1.GetOverviewResponse.connector_seen_at:type_name -> google.protobuf.Timestamp
+	26, // 20: jisr.v1.GetOverviewResponse.hours:type_name -> jisr.v1.Activity
+	37, // 21: jisr.v1.Activity.start:type_name -> google.protobuf.Timestamp
+	0,  // 22: jisr.v1.ShopService.CreateShop:input_type -> jisr.v1.CreateShopRequest
+	2,  // 23: jisr.v1.ShopService.ListShops:input_type -> jisr.v1.ListShopsRequest
+	4,  // 24: jisr.v1.ShopService.GetShop:input_type -> jisr.v1.GetShopRequest
+	6,  // 25: jisr.v1.ShopService.UpdateShop:input_type -> jisr.v1.UpdateShopRequest
+	8,  // 26: jisr.v1.ShopService.GetIntegration:input_type -> jisr.v1.GetIntegrationRequest
+	10, // 27: jisr.v1.ShopService.ProvisionIntegration:input_type -> jisr.v1.ProvisionIntegrationRequest
+	12, // 28: jisr.v1.ShopService.DisableIntegration:input_type -> jisr.v1.DisableIntegrationRequest
+	14, // 29: jisr.v1.ShopService.CreateConnection:input_type -> jisr.v1.CreateConnectionRequest
+	16, // 30: jisr.v1.ShopService.ListConnections:input_type -> jisr.v1.ListConnectionsRequest
+	18, // 31: jisr.v1.ShopService.RotateConnection:input_type -> jisr.v1.RotateConnectionRequest
+	20, // 32: jisr.v1.ShopService.RevokeConnection:input_type -> jisr.v1.RevokeConnectionRequest
+	22, // 33: jisr.v1.ShopService.TestIntegration:input_type -> jisr.v1.TestIntegrationRequest
+	24, // 34: jisr.v1.ShopService.GetOverview:input_type -> jisr.v1.GetOverviewRequest
+	1,  // 35: jisr.v1.ShopService.CreateShop:output_type -> jisr.v1.CreateShopResponse
+	3,  // 36: jisr.v1.ShopService.ListShops:output_type -> jisr.v1.ListShopsResponse
+	5,  // 37: jisr.v1.ShopService.GetShop:output_type -> jisr.v1.GetShopResponse
+	7,  // 38: jisr.v1.ShopService.UpdateShop:output_type -> jisr.v1.UpdateShopResponse
+	9,  // 39: jisr.v1.ShopService.GetIntegration:output_type -> jisr.v1.GetIntegrationResponse
+	11, // 40: jisr.v1.ShopService.ProvisionIntegration:output_type -> jisr.v1.ProvisionIntegrationResponse
+	13, // 41: jisr.v1.ShopService.DisableIntegration:output_type -> jisr.v1.DisableIntegrationResponse
+	15, // 42: jisr.v1.ShopService.CreateConnection:output_type -> jisr.v1.CreateConnectionResponse
+	17, // 43: jisr.v1.ShopService.ListConnections:output_type -> jisr.v1.ListConnectionsResponse
+	19, // 44: jisr.v1.ShopService.RotateConnection:output_type -> jisr.v1.RotateConnectionResponse
+	21, // 45: jisr.v1.ShopService.RevokeConnection:output_type -> jisr.v1.RevokeConnectionResponse
+	23, // 46: jisr.v1.ShopService.TestIntegration:output_type -> jisr.v1.TestIntegrationResponse
+	25, // 47: jisr.v1.ShopService.GetOverview:output_type -> jisr.v1.GetOverviewResponse
+	35, // [35:48] is the sub-list for method output_type
+	22, // [22:35] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_shop_service_proto_init() }
@@ -1941,7 +1989,7 @@ func file_jisr_v1_shop_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_jisr_v1_shop_service_proto_rawDesc), len(file_jisr_v1_shop_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   29,
+			NumMessages:   30,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -56,7 +56,7 @@ type ShopServiceClient interface {
 	// Deletes the connector's key and secret for good. Undelivered orders stay,
 	// to be redriven once it is enabled again.
 	DisableIntegration(ctx context.Context, in *DisableIntegrationRequest, opts ...grpc.CallOption) (*DisableIntegrationResponse, error)
-	// Gives a storefront, subscriber or owner a key.
+	// Gives an app or a person a key.
 	CreateConnection(ctx context.Context, in *CreateConnectionRequest, opts ...grpc.CallOption) (*CreateConnectionResponse, error)
 	// Lists connections other than the connector, oldest first.
 	ListConnections(ctx context.Context, in *ListConnectionsRequest, opts ...grpc.CallOption) (*ListConnectionsResponse, error)
@@ -230,7 +230,7 @@ type ShopServiceServer interface {
 	// Deletes the connector's key and secret for good. Undelivered orders stay,
 	// to be redriven once it is enabled again.
 	DisableIntegration(context.Context, *DisableIntegrationRequest) (*DisableIntegrationResponse, error)
-	// Gives a storefront, subscriber or owner a key.
+	// Gives an app or a person a key.
 	CreateConnection(context.Context, *CreateConnectionRequest) (*CreateConnectionResponse, error)
 	// Lists connections other than the connector, oldest first.
 	ListConnections(context.Context, *ListConnectionsRequest) (*ListConnectionsResponse, error)

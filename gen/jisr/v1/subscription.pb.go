@@ -102,9 +102,13 @@ type Subscription struct {
 	// Why it has.
 	SuspendedReason string `protobuf:"bytes,7,opt,name=suspended_reason,json=suspendedReason,proto3" json:"suspended_reason,omitempty"`
 	// When it was made.
-	CreatedAt     *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=created_at,json=createdAt,proto3" json:"created_at,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	CreatedAt *timestamppb.Timestamp `protobuf:"bytes,8,opt,name=created_at,json=createdAt,proto3" json:"created_at,omitempty"`
+	// The names of the headers that are sent with each delivery. Their values are secrets.
+	HeaderNames []string `protobuf:"bytes,9,rep,name=header_names,json=headerNames,proto3" json:"header_names,omitempty"`
+	// How many deliveries were dropped because it did not take them in time.
+	ExpiredDeliveries int64 `protobuf:"varint,10,opt,name=expired_deliveries,json=expiredDeliveries,proto3" json:"expired_deliveries,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *Subscription) Reset() {
@@ -193,11 +197,25 @@ func (x *Subscription) GetCreatedAt() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Subscription) GetHeaderNames() []string {
+	if x != nil {
+		return x.HeaderNames
+	}
+	return nil
+}
+
+func (x *Subscription) GetExpiredDeliveries() int64 {
+	if x != nil {
+		return x.ExpiredDeliveries
+	}
+	return 0
+}
+
 var File_jisr_v1_subscription_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_subscription_proto_rawDesc = "" +
 	"\n" +
-	"\x1ajisr/v1/subscription.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\"\xb2\x02\n" +
+	"\x1ajisr/v1/subscription.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\"\x94\x03\n" +
 	"\fSubscription\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12#\n" +
 	"\rconnection_id\x18\x02 \x01(\x03R\fconnectionId\x12*\n" +
@@ -207,7 +225,10 @@ const file_jisr_v1_subscription_proto_rawDesc = "" +
 	"\tsuspended\x18\x06 \x01(\bR\tsuspended\x121\n" +
 	"\x10suspended_reason\x18\a \x01(\tB\x06\x8a\xa8\x19\x02\x10\x01R\x0fsuspendedReason\x129\n" +
 	"\n" +
-	"created_at\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\tcreatedAtB\x06\n" +
+	"created_at\x18\b \x01(\v2\x1a.google.protobuf.TimestampR\tcreatedAt\x12)\n" +
+	"\fheader_names\x18\t \x03(\tB\x06\x8a\xa8\x19\x02\x10\x01R\vheaderNames\x125\n" +
+	"\x12expired_deliveries\x18\n" +
+	" \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01R\x11expiredDeliveriesB\x06\n" +
 	"\x04_url*\x8a\x01\n" +
 	"\aDialect\x12\x17\n" +
 	"\x13DIALECT_UNSPECIFIED\x10\x00\x12\x12\n" +

@@ -32,7 +32,9 @@ type CreateSubscriptionRequest struct {
 	// At least one: the dialect's own names, or patterns such as "order.*" and "*". Required.
 	Topics []string `protobuf:"bytes,2,rep,name=topics,proto3" json:"topics,omitempty"`
 	// The default is native.
-	Dialect       Dialect `protobuf:"varint,3,opt,name=dialect,proto3,enum=jisr.v1.Dialect" json:"dialect,omitempty"`
+	Dialect Dialect `protobuf:"varint,3,opt,name=dialect,proto3,enum=jisr.v1.Dialect" json:"dialect,omitempty"`
+	// Headers to send with each delivery, as for a gateway. They are never shown again.
+	Headers       map[string]string `protobuf:"bytes,4,rep,name=headers,proto3" json:"headers,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -86,6 +88,13 @@ func (x *CreateSubscriptionRequest) GetDialect() Dialect {
 		return x.Dialect
 	}
 	return Dialect_DIALECT_UNSPECIFIED
+}
+
+func (x *CreateSubscriptionRequest) GetHeaders() map[string]string {
+	if x != nil {
+		return x.Headers
+	}
+	return nil
 }
 
 // The new subscription.
@@ -344,7 +353,11 @@ type UpdateSubscriptionRequest struct {
 	// Unset leaves it as it is; empty removes it.
 	Url *string `protobuf:"bytes,2,opt,name=url,proto3,oneof" json:"url,omitempty"`
 	// Replaces the topics, unless it is empty.
-	Topics        []string `protobuf:"bytes,3,rep,name=topics,proto3" json:"topics,omitempty"`
+	Topics []string `protobuf:"bytes,3,rep,name=topics,proto3" json:"topics,omitempty"`
+	// Replaces all the headers.
+	Headers map[string]string `protobuf:"bytes,4,rep,name=headers,proto3" json:"headers,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Removes them. A null or empty `headers` in plain JSON.
+	ClearHeaders  bool `protobuf:"varint,5,opt,name=clear_headers,json=clearHeaders,proto3" json:"clear_headers,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -398,6 +411,20 @@ func (x *UpdateSubscriptionRequest) GetTopics() []string {
 		return x.Topics
 	}
 	return nil
+}
+
+func (x *UpdateSubscriptionRequest) GetHeaders() map[string]string {
+	if x != nil {
+		return x.Headers
+	}
+	return nil
+}
+
+func (x *UpdateSubscriptionRequest) GetClearHeaders() bool {
+	if x != nil {
+		return x.ClearHeaders
+	}
+	return false
 }
 
 // The subscription as it now is.
@@ -1231,11 +1258,15 @@ var File_jisr_v1_subscription_service_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_subscription_service_proto_rawDesc = "" +
 	"\n" +
-	"\"jisr/v1/subscription_service.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1cgoogle/api/annotations.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x14jisr/v1/change.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto\x1a\x1ajisr/v1/subscription.proto\"\x8f\x01\n" +
+	"\"jisr/v1/subscription_service.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1cgoogle/api/annotations.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x14jisr/v1/change.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto\x1a\x1ajisr/v1/subscription.proto\"\xad\x02\n" +
 	"\x19CreateSubscriptionRequest\x12\x1a\n" +
 	"\x03url\x18\x01 \x01(\tB\b\xbaH\x05r\x03\x18\xd0\x0fR\x03url\x12 \n" +
 	"\x06topics\x18\x02 \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\x06topics\x124\n" +
-	"\adialect\x18\x03 \x01(\x0e2\x10.jisr.v1.DialectB\b\xbaH\x05\x82\x01\x02\x10\x01R\adialect\"W\n" +
+	"\adialect\x18\x03 \x01(\x0e2\x10.jisr.v1.DialectB\b\xbaH\x05\x82\x01\x02\x10\x01R\adialect\x12`\n" +
+	"\aheaders\x18\x04 \x03(\v2/.jisr.v1.CreateSubscriptionRequest.HeadersEntryB\x15\xbaH\x12\x9a\x01\x0f\x10\x14\"\x04r\x02\x18d*\x05r\x03\x18\xa0\x1fR\aheaders\x1a:\n" +
+	"\fHeadersEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"W\n" +
 	"\x1aCreateSubscriptionResponse\x129\n" +
 	"\fsubscription\x18\x01 \x01(\v2\x15.jisr.v1.SubscriptionR\fsubscription\"b\n" +
 	"\x18ListSubscriptionsRequest\x12'\n" +
@@ -1249,11 +1280,16 @@ const file_jisr_v1_subscription_service_proto_rawDesc = "" +
 	"\x16GetSubscriptionRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\"T\n" +
 	"\x17GetSubscriptionResponse\x129\n" +
-	"\fsubscription\x18\x01 \x01(\v2\x15.jisr.v1.SubscriptionR\fsubscription\"v\n" +
+	"\fsubscription\x18\x01 \x01(\v2\x15.jisr.v1.SubscriptionR\fsubscription\"\xd4\x02\n" +
 	"\x19UpdateSubscriptionRequest\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x03R\x02id\x12\x1f\n" +
 	"\x03url\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xd0\x0fH\x00R\x03url\x88\x01\x01\x12 \n" +
-	"\x06topics\x18\x03 \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\x06topicsB\x06\n" +
+	"\x06topics\x18\x03 \x03(\tB\b\xbaH\x05\x92\x01\x02\x10dR\x06topics\x12s\n" +
+	"\aheaders\x18\x04 \x03(\v2/.jisr.v1.UpdateSubscriptionRequest.HeadersEntryB(\xbaH\x12\x9a\x01\x0f\x10\x14\"\x04r\x02\x18d*\x05r\x03\x18\xa0\x1f\x8a\xa8\x19\x0f*\rclear_headersR\aheaders\x12+\n" +
+	"\rclear_headers\x18\x05 \x01(\bB\x06\x8a\xa8\x19\x028\x01R\fclearHeaders\x1a:\n" +
+	"\fHeadersEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x06\n" +
 	"\x04_url\"W\n" +
 	"\x1aUpdateSubscriptionResponse\x129\n" +
 	"\fsubscription\x18\x01 \x01(\v2\x15.jisr.v1.SubscriptionR\fsubscription\"+\n" +
@@ -1335,7 +1371,7 @@ func file_jisr_v1_subscription_service_proto_rawDescGZIP() []byte {
 	return file_jisr_v1_subscription_service_proto_rawDescData
 }
 
-var file_jisr_v1_subscription_service_proto_msgTypes = make([]protoimpl.MessageInfo, 24)
+var file_jisr_v1_subscription_service_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_jisr_v1_subscription_service_proto_goTypes = []any{
 	(*CreateSubscriptionRequest)(nil),   // 0: jisr.v1.CreateSubscriptionRequest
 	(*CreateSubscriptionResponse)(nil),  // 1: jisr.v1.CreateSubscriptionResponse
@@ -1361,53 +1397,57 @@ var file_jisr_v1_subscription_service_proto_goTypes = []any{
 	(*GetInboxChangeResponse)(nil),      // 21: jisr.v1.GetInboxChangeResponse
 	(*AcknowledgeChangesRequest)(nil),   // 22: jisr.v1.AcknowledgeChangesRequest
 	(*AcknowledgeChangesResponse)(nil),  // 23: jisr.v1.AcknowledgeChangesResponse
-	(Dialect)(0),                        // 24: jisr.v1.Dialect
-	(*Subscription)(nil),                // 25: jisr.v1.Subscription
-	(*Attempt)(nil),                     // 26: jisr.v1.Attempt
-	(*timestamppb.Timestamp)(nil),       // 27: google.protobuf.Timestamp
-	(*Change)(nil),                      // 28: jisr.v1.Change
+	nil,                                 // 24: jisr.v1.CreateSubscriptionRequest.HeadersEntry
+	nil,                                 // 25: jisr.v1.UpdateSubscriptionRequest.HeadersEntry
+	(Dialect)(0),                        // 26: jisr.v1.Dialect
+	(*Subscription)(nil),                // 27: jisr.v1.Subscription
+	(*Attempt)(nil),                     // 28: jisr.v1.Attempt
+	(*timestamppb.Timestamp)(nil),       // 29: google.protobuf.Timestamp
+	(*Change)(nil),                      // 30: jisr.v1.Change
 }
 var file_jisr_v1_subscription_service_proto_depIdxs = []int32{
-	24, // 0: jisr.v1.CreateSubscriptionRequest.dialect:type_name -> jisr.v1.Dialect
-	25, // 1: jisr.v1.CreateSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
-	25, // 2: jisr.v1.ListSubscriptionsResponse.subscriptions:type_name -> jisr.v1.Subscription
-	25, // 3: jisr.v1.GetSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
-	25, // 4: jisr.v1.UpdateSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
-	26, // 5: jisr.v1.TestSubscriptionResponse.attempt:type_name -> jisr.v1.Attempt
-	25, // 6: jisr.v1.SuspendSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
-	25, // 7: jisr.v1.ResumeSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
-	27, // 8: jisr.v1.ReplaySubscriptionRequest.since:type_name -> google.protobuf.Timestamp
-	28, // 9: jisr.v1.ListInboxResponse.changes:type_name -> jisr.v1.Change
-	28, // 10: jisr.v1.GetInboxChangeResponse.change:type_name -> jisr.v1.Change
-	0,  // 11: jisr.v1.SubscriptionService.CreateSubscription:input_type -> jisr.v1.CreateSubscriptionRequest
-	2,  // 12: jisr.v1.SubscriptionService.ListSubscriptions:input_type -> jisr.v1.ListSubscriptionsRequest
-	4,  // 13: jisr.v1.SubscriptionService.GetSubscription:input_type -> jisr.v1.GetSubscriptionRequest
-	6,  // 14: jisr.v1.SubscriptionService.UpdateSubscription:input_type -> jisr.v1.UpdateSubscriptionRequest
-	8,  // 15: jisr.v1.SubscriptionService.DeleteSubscription:input_type -> jisr.v1.DeleteSubscriptionRequest
-	10, // 16: jisr.v1.SubscriptionService.TestSubscription:input_type -> jisr.v1.TestSubscriptionRequest
-	12, // 17: jisr.v1.SubscriptionService.SuspendSubscription:input_type -> jisr.v1.SuspendSubscriptionRequest
-	14, // 18: jisr.v1.SubscriptionService.ResumeSubscription:input_type -> jisr.v1.ResumeSubscriptionRequest
-	16, // 19: jisr.v1.SubscriptionService.ReplaySubscription:input_type -> jisr.v1.ReplaySubscriptionRequest
-	18, // 20: jisr.v1.SubscriptionService.ListInbox:input_type -> jisr.v1.ListInboxRequest
-	20, // 21: jisr.v1.SubscriptionService.GetInboxChange:input_type -> jisr.v1.GetInboxChangeRequest
-	22, // 22: jisr.v1.SubscriptionService.AcknowledgeChanges:input_type -> jisr.v1.AcknowledgeChangesRequest
-	1,  // 23: jisr.v1.SubscriptionService.CreateSubscription:output_type -> jisr.v1.CreateSubscriptionResponse
-	3,  // 24: jisr.v1.SubscriptionService.ListSubscriptions:output_type -> jisr.v1.ListSubscriptionsResponse
-	5,  // 25: jisr.v1.SubscriptionService.GetSubscription:output_type -> jisr.v1.GetSubscriptionResponse
-	7,  // 26: jisr.v1.SubscriptionService.UpdateSubscription:output_type -> jisr.v1.UpdateSubscriptionResponse
-	9,  // 27: jisr.v1.SubscriptionService.DeleteSubscription:output_type -> jisr.v1.DeleteSubscriptionResponse
-	11, // 28: jisr.v1.SubscriptionService.TestSubscription:output_type -> jisr.v1.TestSubscriptionResponse
-	13, // 29: jisr.v1.SubscriptionService.SuspendSubscription:output_type -> jisr.v1.SuspendSubscriptionResponse
-	15, // 30: jisr.v1.SubscriptionService.ResumeSubscription:output_type -> jisr.v1.ResumeSubscriptionResponse
-	17, // 31: jisr.v1.SubscriptionService.ReplaySubscription:output_type -> jisr.v1.ReplaySubscriptionResponse
-	19, // 32: jisr.v1.SubscriptionService.ListInbox:output_type -> jisr.v1.ListInboxResponse
-	21, // 33: jisr.v1.SubscriptionService.GetInboxChange:output_type -> jisr.v1.GetInboxChangeResponse
-	23, // 34: jisr.v1.SubscriptionService.AcknowledgeChanges:output_type -> jisr.v1.AcknowledgeChangesResponse
-	23, // [23:35] is the sub-list for method output_type
-	11, // [11:23] is the sub-list for method input_type
-	11, // [11:11] is the sub-list for extension type_name
-	11, // [11:11] is the sub-list for extension extendee
-	0,  // [0:11] is the sub-list for field type_name
+	26, // 0: jisr.v1.CreateSubscriptionRequest.dialect:type_name -> jisr.v1.Dialect
+	24, // 1: jisr.v1.CreateSubscriptionRequest.headers:type_name -> jisr.v1.CreateSubscriptionRequest.HeadersEntry
+	27, // 2: jisr.v1.CreateSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
+	27, // 3: jisr.v1.ListSubscriptionsResponse.subscriptions:type_name -> jisr.v1.Subscription
+	27, // 4: jisr.v1.GetSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
+	25, // 5: jisr.v1.UpdateSubscriptionRequest.headers:type_name -> jisr.v1.UpdateSubscriptionRequest.HeadersEntry
+	27, // 6: jisr.v1.UpdateSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
+	28, // 7: jisr.v1.TestSubscriptionResponse.attempt:type_name -> jisr.v1.Attempt
+	27, // 8: jisr.v1.SuspendSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
+	27, // 9: jisr.v1.ResumeSubscriptionResponse.subscription:type_name -> jisr.v1.Subscription
+	29, // 10: jisr.v1.ReplaySubscriptionRequest.since:type_name -> google.protobuf.Timestamp
+	30, // 11: jisr.v1.ListInboxResponse.changes:type_name -> jisr.v1.Change
+	30, // 12: jisr.v1.GetInboxChangeResponse.change:type_name -> jisr.v1.Change
+	0,  // 13: jisr.v1.SubscriptionService.CreateSubscription:input_type -> jisr.v1.CreateSubscriptionRequest
+	2,  // 14: jisr.v1.SubscriptionService.ListSubscriptions:input_type -> jisr.v1.ListSubscriptionsRequest
+	4,  // 15: jisr.v1.SubscriptionService.GetSubscription:input_type -> jisr.v1.GetSubscriptionRequest
+	6,  // 16: jisr.v1.SubscriptionService.UpdateSubscription:input_type -> jisr.v1.UpdateSubscriptionRequest
+	8,  // 17: jisr.v1.SubscriptionService.DeleteSubscription:input_type -> jisr.v1.DeleteSubscriptionRequest
+	10, // 18: jisr.v1.SubscriptionService.TestSubscription:input_type -> jisr.v1.TestSubscriptionRequest
+	12, // 19: jisr.v1.SubscriptionService.SuspendSubscription:input_type -> jisr.v1.SuspendSubscriptionRequest
+	14, // 20: jisr.v1.SubscriptionService.ResumeSubscription:input_type -> jisr.v1.ResumeSubscriptionRequest
+	16, // 21: jisr.v1.SubscriptionService.ReplaySubscription:input_type -> jisr.v1.ReplaySubscriptionRequest
+	18, // 22: jisr.v1.SubscriptionService.ListInbox:input_type -> jisr.v1.ListInboxRequest
+	20, // 23: jisr.v1.SubscriptionService.GetInboxChange:input_type -> jisr.v1.GetInboxChangeRequest
+	22, // 24: jisr.v1.SubscriptionService.AcknowledgeChanges:input_type -> jisr.v1.AcknowledgeChangesRequest
+	1,  // 25: jisr.v1.SubscriptionService.CreateSubscription:output_type -> jisr.v1.CreateSubscriptionResponse
+	3,  // 26: jisr.v1.SubscriptionService.ListSubscriptions:output_type -> jisr.v1.ListSubscriptionsResponse
+	5,  // 27: jisr.v1.SubscriptionService.GetSubscription:output_type -> jisr.v1.GetSubscriptionResponse
+	7,  // 28: jisr.v1.SubscriptionService.UpdateSubscription:output_type -> jisr.v1.UpdateSubscriptionResponse
+	9,  // 29: jisr.v1.SubscriptionService.DeleteSubscription:output_type -> jisr.v1.DeleteSubscriptionResponse
+	11, // 30: jisr.v1.SubscriptionService.TestSubscription:output_type -> jisr.v1.TestSubscriptionResponse
+	13, // 31: jisr.v1.SubscriptionService.SuspendSubscription:output_type -> jisr.v1.SuspendSubscriptionResponse
+	15, // 32: jisr.v1.SubscriptionService.ResumeSubscription:output_type -> jisr.v1.ResumeSubscriptionResponse
+	17, // 33: jisr.v1.SubscriptionService.ReplaySubscription:output_type -> jisr.v1.ReplaySubscriptionResponse
+	19, // 34: jisr.v1.SubscriptionService.ListInbox:output_type -> jisr.v1.ListInboxResponse
+	21, // 35: jisr.v1.SubscriptionService.GetInboxChange:output_type -> jisr.v1.GetInboxChangeResponse
+	23, // 36: jisr.v1.SubscriptionService.AcknowledgeChanges:output_type -> jisr.v1.AcknowledgeChangesResponse
+	25, // [25:37] is the sub-list for method output_type
+	13, // [13:25] is the sub-list for method input_type
+	13, // [13:13] is the sub-list for extension type_name
+	13, // [13:13] is the sub-list for extension extendee
+	0,  // [0:13] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_subscription_service_proto_init() }
@@ -1426,7 +1466,7 @@ func file_jisr_v1_subscription_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_jisr_v1_subscription_service_proto_rawDesc), len(file_jisr_v1_subscription_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   24,
+			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -87,7 +87,7 @@ type ShopServiceClient interface {
 	// Deletes the connector's key and secret for good. Undelivered orders stay,
 	// to be redriven once it is enabled again.
 	DisableIntegration(context.Context, *v1.DisableIntegrationRequest) (*v1.DisableIntegrationResponse, error)
-	// Gives a storefront, subscriber or owner a key.
+	// Gives an app or a person a key.
 	CreateConnection(context.Context, *v1.CreateConnectionRequest) (*v1.CreateConnectionResponse, error)
 	// Lists connections other than the connector, oldest first.
 	ListConnections(context.Context, *v1.ListConnectionsRequest) (*v1.ListConnectionsResponse, error)
@@ -352,7 +352,7 @@ type ShopServiceHandler interface {
 	// Deletes the connector's key and secret for good. Undelivered orders stay,
 	// to be redriven once it is enabled again.
 	DisableIntegration(context.Context, *v1.DisableIntegrationRequest) (*v1.DisableIntegrationResponse, error)
-	// Gives a storefront, subscriber or owner a key.
+	// Gives an app or a person a key.
 	CreateConnection(context.Context, *v1.CreateConnectionRequest) (*v1.CreateConnectionResponse, error)
 	// Lists connections other than the connector, oldest first.
 	ListConnections(context.Context, *v1.ListConnectionsRequest) (*v1.ListConnectionsResponse, error)

@@ -173,6 +173,12 @@ class Batch extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>int64 confirmed_batch_id = 26 [json_name = "confirmedBatchId"];</code>
      */
     protected $confirmed_batch_id = 0;
+    /**
+     * When its file was true, if the uploader said.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp as_of = 27 [json_name = "asOf"];</code>
+     */
+    protected $as_of = null;
 
     /**
      * Constructor.
@@ -233,6 +239,8 @@ class Batch extends \Google\Protobuf\Internal\Message
      *           Imported rows that changed a product's stock.
      *     @type int|string $confirmed_batch_id
      *           For a dry run that has been confirmed: the batch that imports its file.
+     *     @type \Google\Protobuf\Timestamp $as_of
+     *           When its file was true, if the uploader said.
      * }
      */
     public function __construct($data = NULL) {
@@ -944,6 +952,42 @@ class Batch extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkInt64($var);
         $this->confirmed_batch_id = $var;
+
+        return $this;
+    }
+
+    /**
+     * When its file was true, if the uploader said.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp as_of = 27 [json_name = "asOf"];</code>
+     * @return \Google\Protobuf\Timestamp|null
+     */
+    public function getAsOf()
+    {
+        return $this->as_of;
+    }
+
+    public function hasAsOf()
+    {
+        return isset($this->as_of);
+    }
+
+    public function clearAsOf()
+    {
+        unset($this->as_of);
+    }
+
+    /**
+     * When its file was true, if the uploader said.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp as_of = 27 [json_name = "asOf"];</code>
+     * @param \Google\Protobuf\Timestamp $var
+     * @return $this
+     */
+    public function setAsOf($var)
+    {
+        GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
+        $this->as_of = $var;
 
         return $this;
     }

@@ -29,7 +29,7 @@ class CreateConnectionRequest extends \Google\Protobuf\Internal\Message
      */
     protected $name = '';
     /**
-     * Storefront, subscriber or owner. Required.
+     * Agent, catalog, storefront, subscriber or owner. Required.
      *
      * Generated from protobuf field <code>.jisr.v1.Role role = 3 [json_name = "role"];</code>
      */
@@ -46,7 +46,7 @@ class CreateConnectionRequest extends \Google\Protobuf\Internal\Message
      *     @type string $name
      *           Required.
      *     @type int $role
-     *           Storefront, subscriber or owner. Required.
+     *           Agent, catalog, storefront, subscriber or owner. Required.
      * }
      */
     public function __construct($data = NULL) {
@@ -107,7 +107,7 @@ class CreateConnectionRequest extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Storefront, subscriber or owner. Required.
+     * Agent, catalog, storefront, subscriber or owner. Required.
      *
      * Generated from protobuf field <code>.jisr.v1.Role role = 3 [json_name = "role"];</code>
      * @return int
@@ -118,7 +118,7 @@ class CreateConnectionRequest extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Storefront, subscriber or owner. Required.
+     * Agent, catalog, storefront, subscriber or owner. Required.
      *
      * Generated from protobuf field <code>.jisr.v1.Role role = 3 [json_name = "role"];</code>
      * @param int $var

@@ -64,6 +64,12 @@ class CreateShopRequest extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>string image_base_url = 8 [json_name = "imageBaseUrl"];</code>
      */
     protected $image_base_url = '';
+    /**
+     * The default is the currency's.
+     *
+     * Generated from protobuf field <code>string country = 9 [json_name = "country"];</code>
+     */
+    protected $country = '';
 
     /**
      * Constructor.
@@ -87,6 +93,8 @@ class CreateShopRequest extends \Google\Protobuf\Internal\Message
      *           Up to 16 letters and digits. The default is HKJ.
      *     @type string $image_base_url
      *           The default is none.
+     *     @type string $country
+     *           The default is the currency's.
      * }
      */
     public function __construct($data = NULL) {
@@ -298,6 +306,32 @@ class CreateShopRequest extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkString($var, True);
         $this->image_base_url = $var;
+
+        return $this;
+    }
+
+    /**
+     * The default is the currency's.
+     *
+     * Generated from protobuf field <code>string country = 9 [json_name = "country"];</code>
+     * @return string
+     */
+    public function getCountry()
+    {
+        return $this->country;
+    }
+
+    /**
+     * The default is the currency's.
+     *
+     * Generated from protobuf field <code>string country = 9 [json_name = "country"];</code>
+     * @param string $var
+     * @return $this
+     */
+    public function setCountry($var)
+    {
+        GPBUtil::checkString($var, True);
+        $this->country = $var;
 
         return $this;
     }

@@ -34,6 +34,12 @@ class CreateSubscriptionRequest extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>.jisr.v1.Dialect dialect = 3 [json_name = "dialect"];</code>
      */
     protected $dialect = 0;
+    /**
+     * Headers to send with each delivery, as for a gateway. They are never shown again.
+     *
+     * Generated from protobuf field <code>map<string, string> headers = 4 [json_name = "headers"];</code>
+     */
+    private $headers;
 
     /**
      * Constructor.
@@ -47,6 +53,8 @@ class CreateSubscriptionRequest extends \Google\Protobuf\Internal\Message
      *           At least one: the dialect's own names, or patterns such as "order.*" and "*". Required.
      *     @type int $dialect
      *           The default is native.
+     *     @type array|\Google\Protobuf\Internal\MapField $headers
+     *           Headers to send with each delivery, as for a gateway. They are never shown again.
      * }
      */
     public function __construct($data = NULL) {
@@ -128,6 +136,32 @@ class CreateSubscriptionRequest extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkEnum($var, \Jisr\V1\Dialect::class);
         $this->dialect = $var;
+
+        return $this;
+    }
+
+    /**
+     * Headers to send with each delivery, as for a gateway. They are never shown again.
+     *
+     * Generated from protobuf field <code>map<string, string> headers = 4 [json_name = "headers"];</code>
+     * @return \Google\Protobuf\Internal\MapField
+     */
+    public function getHeaders()
+    {
+        return $this->headers;
+    }
+
+    /**
+     * Headers to send with each delivery, as for a gateway. They are never shown again.
+     *
+     * Generated from protobuf field <code>map<string, string> headers = 4 [json_name = "headers"];</code>
+     * @param array|\Google\Protobuf\Internal\MapField $var
+     * @return $this
+     */
+    public function setHeaders($var)
+    {
+        $arr = GPBUtil::checkMapField($var, \Google\Protobuf\Internal\GPBType::STRING, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->headers = $arr;
 
         return $this;
     }

@@ -77,6 +77,13 @@ class Customer extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>.google.protobuf.Timestamp created_at = 10 [json_name = "createdAt"];</code>
      */
     protected $created_at = null;
+    /**
+     * Only in the reply to an erasure: the orders that the shop's system has not
+     * received, and will now get without the customer's details.
+     *
+     * Generated from protobuf field <code>repeated string undelivered_orders = 11 [json_name = "undeliveredOrders"];</code>
+     */
+    private $undelivered_orders;
 
     /**
      * Constructor.
@@ -104,6 +111,9 @@ class Customer extends \Google\Protobuf\Internal\Message
      *           Whether their personal data has been erased.
      *     @type \Google\Protobuf\Timestamp $created_at
      *           When they first ordered.
+     *     @type array<string>|\Google\Protobuf\Internal\RepeatedField $undelivered_orders
+     *           Only in the reply to an erasure: the orders that the shop's system has not
+     *           received, and will now get without the customer's details.
      * }
      */
     public function __construct($data = NULL) {
@@ -377,6 +387,34 @@ class Customer extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
         $this->created_at = $var;
+
+        return $this;
+    }
+
+    /**
+     * Only in the reply to an erasure: the orders that the shop's system has not
+     * received, and will now get without the customer's details.
+     *
+     * Generated from protobuf field <code>repeated string undelivered_orders = 11 [json_name = "undeliveredOrders"];</code>
+     * @return \Google\Protobuf\Internal\RepeatedField
+     */
+    public function getUndeliveredOrders()
+    {
+        return $this->undelivered_orders;
+    }
+
+    /**
+     * Only in the reply to an erasure: the orders that the shop's system has not
+     * received, and will now get without the customer's details.
+     *
+     * Generated from protobuf field <code>repeated string undelivered_orders = 11 [json_name = "undeliveredOrders"];</code>
+     * @param array<string>|\Google\Protobuf\Internal\RepeatedField $var
+     * @return $this
+     */
+    public function setUndeliveredOrders($var)
+    {
+        $arr = GPBUtil::checkRepeatedField($var, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->undelivered_orders = $arr;
 
         return $this;
     }

@@ -25,7 +25,7 @@ class Event extends \Google\Protobuf\Internal\Message
     protected $event_id = '';
     /**
      * When it happened. An event never undoes a newer one; one with no time
-     * always applies, and a time in the future counts as now.
+     * always applies. A time in the future counts as now, and gets a warning.
      *
      * Generated from protobuf field <code>.google.protobuf.Timestamp occurred_at = 2 [json_name = "occurredAt"];</code>
      */
@@ -49,7 +49,7 @@ class Event extends \Google\Protobuf\Internal\Message
      *           empty the hub makes one, and a retry is not recognised.
      *     @type \Google\Protobuf\Timestamp $occurred_at
      *           When it happened. An event never undoes a newer one; one with no time
-     *           always applies, and a time in the future counts as now.
+     *           always applies. A time in the future counts as now, and gets a warning.
      *     @type string $shop
      *           The shop's public key. If given, it must be the key's own shop.
      *     @type \Jisr\V1\Product $product_upserted
@@ -102,7 +102,7 @@ class Event extends \Google\Protobuf\Internal\Message
 
     /**
      * When it happened. An event never undoes a newer one; one with no time
-     * always applies, and a time in the future counts as now.
+     * always applies. A time in the future counts as now, and gets a warning.
      *
      * Generated from protobuf field <code>.google.protobuf.Timestamp occurred_at = 2 [json_name = "occurredAt"];</code>
      * @return \Google\Protobuf\Timestamp|null
@@ -124,7 +124,7 @@ class Event extends \Google\Protobuf\Internal\Message
 
     /**
      * When it happened. An event never undoes a newer one; one with no time
-     * always applies, and a time in the future counts as now.
+     * always applies. A time in the future counts as now, and gets a warning.
      *
      * Generated from protobuf field <code>.google.protobuf.Timestamp occurred_at = 2 [json_name = "occurredAt"];</code>
      * @param \Google\Protobuf\Timestamp $var

@@ -42,7 +42,8 @@ class EventStatus
      */
     const EVENT_STATUS_ERROR = 4;
     /**
-     * A channel's message that came before its order, and is applied when that comes.
+     * In the log: it came before its order, or before the link to the id that it
+     * names, and is applied when that comes.
      *
      * Generated from protobuf enum <code>EVENT_STATUS_WAITING = 5;</code>
      */

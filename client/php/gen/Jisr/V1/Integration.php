@@ -46,6 +46,12 @@ class Integration extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>string api_key_hint = 5 [json_name = "apiKeyHint"];</code>
      */
     protected $api_key_hint = '';
+    /**
+     * The names of the headers that are sent with each order. Their values are secrets.
+     *
+     * Generated from protobuf field <code>repeated string outbound_header_names = 6 [json_name = "outboundHeaderNames"];</code>
+     */
+    private $outbound_header_names;
 
     /**
      * Constructor.
@@ -63,6 +69,8 @@ class Integration extends \Google\Protobuf\Internal\Message
      *           The secret that signs orders, `whsec_…`. Shown only when newly made.
      *     @type string $api_key_hint
      *           The key's last four characters, to tell which one a connector holds.
+     *     @type array<string>|\Google\Protobuf\Internal\RepeatedField $outbound_header_names
+     *           The names of the headers that are sent with each order. Their values are secrets.
      * }
      */
     public function __construct($data = NULL) {
@@ -206,6 +214,32 @@ class Integration extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkString($var, True);
         $this->api_key_hint = $var;
+
+        return $this;
+    }
+
+    /**
+     * The names of the headers that are sent with each order. Their values are secrets.
+     *
+     * Generated from protobuf field <code>repeated string outbound_header_names = 6 [json_name = "outboundHeaderNames"];</code>
+     * @return \Google\Protobuf\Internal\RepeatedField
+     */
+    public function getOutboundHeaderNames()
+    {
+        return $this->outbound_header_names;
+    }
+
+    /**
+     * The names of the headers that are sent with each order. Their values are secrets.
+     *
+     * Generated from protobuf field <code>repeated string outbound_header_names = 6 [json_name = "outboundHeaderNames"];</code>
+     * @param array<string>|\Google\Protobuf\Internal\RepeatedField $var
+     * @return $this
+     */
+    public function setOutboundHeaderNames($var)
+    {
+        $arr = GPBUtil::checkRepeatedField($var, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->outbound_header_names = $arr;
 
         return $this;
     }

@@ -52,7 +52,7 @@ final class JsonForms
         Actor::class => [
             'setConnectionId' => ['one', 'connection_id', 'int64'],
             'setName' => ['one', 'name', 'string'],
-            'setRole' => ['one', 'role', ['connector' => 1, 'storefront' => 2, 'subscriber' => 3, 'owner' => 4, 'operator' => 5, 'channel' => 6]],
+            'setRole' => ['one', 'role', ['connector' => 1, 'storefront' => 2, 'subscriber' => 3, 'owner' => 4, 'operator' => 5, 'channel' => 6, 'agent' => 7, 'catalog' => 8]],
         ],
         State::class => [
             'setOrder' => ['one', 'order', Order::class],
@@ -126,6 +126,8 @@ final class JsonForms
             'setMetadataJson' => ['one', 'metadata', 'raw'],
             'setContentVersion' => ['one', 'content_version', 'int64'],
             'setUpdatedAt' => ['one', 'updated_at', 'timestamp'],
+            'setReportedStockQty' => ['one', 'reported_stock_qty', 'int64'],
+            'setHeldQty' => ['one', 'held_qty', 'int64'],
         ],
         Stock::class => [
             'setSku' => ['one', 'sku', 'string'],
@@ -153,6 +155,7 @@ final class JsonForms
             'setTotalFils' => ['one', 'total_fils', 'int64'],
             'setErased' => ['one', 'erased', 'bool'],
             'setCreatedAt' => ['one', 'created_at', 'timestamp'],
+            'setUndeliveredOrders' => ['list', 'undelivered_orders', 'string'],
         ],
         Hours::class => [
             'setOpen' => ['one', 'open', 'bool'],

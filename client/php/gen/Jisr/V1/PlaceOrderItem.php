@@ -29,7 +29,8 @@ class PlaceOrderItem extends \Google\Protobuf\Internal\Message
      */
     protected $qty = 0;
     /**
-     * The unit price. The default is the discount price, or else the price.
+     * The unit price. The default is the discount price, or else the price. An
+     * agent may name no other.
      *
      * Generated from protobuf field <code>optional int64 agreed_price_fils = 3 [json_name = "agreedPriceFils"];</code>
      */
@@ -52,7 +53,8 @@ class PlaceOrderItem extends \Google\Protobuf\Internal\Message
      *     @type int $qty
      *           How many. Required.
      *     @type int|string $agreed_price_fils
-     *           The unit price. The default is the discount price, or else the price.
+     *           The unit price. The default is the discount price, or else the price. An
+     *           agent may name no other.
      *     @type array|\Google\Protobuf\Internal\MapField $agreed_price_decimal
      *           The unit price as decimal text, keyed by the shop's currency, if there are no fils.
      * }
@@ -115,7 +117,8 @@ class PlaceOrderItem extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The unit price. The default is the discount price, or else the price.
+     * The unit price. The default is the discount price, or else the price. An
+     * agent may name no other.
      *
      * Generated from protobuf field <code>optional int64 agreed_price_fils = 3 [json_name = "agreedPriceFils"];</code>
      * @return int|string
@@ -136,7 +139,8 @@ class PlaceOrderItem extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The unit price. The default is the discount price, or else the price.
+     * The unit price. The default is the discount price, or else the price. An
+     * agent may name no other.
      *
      * Generated from protobuf field <code>optional int64 agreed_price_fils = 3 [json_name = "agreedPriceFils"];</code>
      * @param int|string $var

@@ -89,7 +89,8 @@ class Product extends \Google\Protobuf\Internal\Message
      */
     private $discount_price_decimal;
     /**
-     * Units on hand. Unset on a read means unknown, which never refuses an order.
+     * On a write, the units on hand. On a read, those that can be sold; unset
+     * means unknown, which never refuses an order.
      *
      * Generated from protobuf field <code>optional int64 stock_qty = 12 [json_name = "stockQty"];</code>
      */
@@ -143,6 +144,20 @@ class Product extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>.google.protobuf.Timestamp updated_at = 20 [json_name = "updatedAt"];</code>
      */
     protected $updated_at = null;
+    /**
+     * Read only, for the owner and the connector: the stock that the shop's system
+     * last reported.
+     *
+     * Generated from protobuf field <code>optional int64 reported_stock_qty = 21 [json_name = "reportedStockQty"];</code>
+     */
+    protected $reported_stock_qty = null;
+    /**
+     * Read only, for the same: units sold that this figure cannot allow for. They
+     * are taken off it to give `stock_qty`.
+     *
+     * Generated from protobuf field <code>optional int64 held_qty = 22 [json_name = "heldQty"];</code>
+     */
+    protected $held_qty = null;
 
     /**
      * Constructor.
@@ -175,7 +190,8 @@ class Product extends \Google\Protobuf\Internal\Message
      *     @type array|\Google\Protobuf\Internal\MapField $discount_price_decimal
      *           Write only: the sale price as decimal text, like `price_decimal`.
      *     @type int|string $stock_qty
-     *           Units on hand. Unset on a read means unknown, which never refuses an order.
+     *           On a write, the units on hand. On a read, those that can be sold; unset
+     *           means unknown, which never refuses an order.
      *     @type bool $track_stock
      *           Whether orders check and take stock. The default is true.
      *     @type bool $is_active
@@ -193,6 +209,12 @@ class Product extends \Google\Protobuf\Internal\Message
      *           Read only: grows when anything but price and stock changes.
      *     @type \Google\Protobuf\Timestamp $updated_at
      *           Read only: when the product last changed.
+     *     @type int|string $reported_stock_qty
+     *           Read only, for the owner and the connector: the stock that the shop's system
+     *           last reported.
+     *     @type int|string $held_qty
+     *           Read only, for the same: units sold that this figure cannot allow for. They
+     *           are taken off it to give `stock_qty`.
      * }
      */
     public function __construct($data = NULL) {
@@ -531,7 +553,8 @@ class Product extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Units on hand. Unset on a read means unknown, which never refuses an order.
+     * On a write, the units on hand. On a read, those that can be sold; unset
+     * means unknown, which never refuses an order.
      *
      * Generated from protobuf field <code>optional int64 stock_qty = 12 [json_name = "stockQty"];</code>
      * @return int|string
@@ -552,7 +575,8 @@ class Product extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Units on hand. Unset on a read means unknown, which never refuses an order.
+     * On a write, the units on hand. On a read, those that can be sold; unset
+     * means unknown, which never refuses an order.
      *
      * Generated from protobuf field <code>optional int64 stock_qty = 12 [json_name = "stockQty"];</code>
      * @param int|string $var
@@ -812,6 +836,82 @@ class Product extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
         $this->updated_at = $var;
+
+        return $this;
+    }
+
+    /**
+     * Read only, for the owner and the connector: the stock that the shop's system
+     * last reported.
+     *
+     * Generated from protobuf field <code>optional int64 reported_stock_qty = 21 [json_name = "reportedStockQty"];</code>
+     * @return int|string
+     */
+    public function getReportedStockQty()
+    {
+        return isset($this->reported_stock_qty) ? $this->reported_stock_qty : 0;
+    }
+
+    public function hasReportedStockQty()
+    {
+        return isset($this->reported_stock_qty);
+    }
+
+    public function clearReportedStockQty()
+    {
+        unset($this->reported_stock_qty);
+    }
+
+    /**
+     * Read only, for the owner and the connector: the stock that the shop's system
+     * last reported.
+     *
+     * Generated from protobuf field <code>optional int64 reported_stock_qty = 21 [json_name = "reportedStockQty"];</code>
+     * @param int|string $var
+     * @return $this
+     */
+    public function setReportedStockQty($var)
+    {
+        GPBUtil::checkInt64($var);
+        $this->reported_stock_qty = $var;
+
+        return $this;
+    }
+
+    /**
+     * Read only, for the same: units sold that this figure cannot allow for. They
+     * are taken off it to give `stock_qty`.
+     *
+     * Generated from protobuf field <code>optional int64 held_qty = 22 [json_name = "heldQty"];</code>
+     * @return int|string
+     */
+    public function getHeldQty()
+    {
+        return isset($this->held_qty) ? $this->held_qty : 0;
+    }
+
+    public function hasHeldQty()
+    {
+        return isset($this->held_qty);
+    }
+
+    public function clearHeldQty()
+    {
+        unset($this->held_qty);
+    }
+
+    /**
+     * Read only, for the same: units sold that this figure cannot allow for. They
+     * are taken off it to give `stock_qty`.
+     *
+     * Generated from protobuf field <code>optional int64 held_qty = 22 [json_name = "heldQty"];</code>
+     * @param int|string $var
+     * @return $this
+     */
+    public function setHeldQty($var)
+    {
+        GPBUtil::checkInt64($var);
+        $this->held_qty = $var;
 
         return $this;
     }

@@ -47,6 +47,19 @@ class ProvisionIntegrationRequest extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>int32 secret_overlap_seconds = 5 [json_name = "secretOverlapSeconds"];</code>
      */
     protected $secret_overlap_seconds = 0;
+    /**
+     * Headers to send with each order, as for a gateway. They replace those that
+     * are stored, and are never shown again.
+     *
+     * Generated from protobuf field <code>map<string, string> outbound_headers = 6 [json_name = "outboundHeaders"];</code>
+     */
+    private $outbound_headers;
+    /**
+     * Removes them. A null or empty `outbound_headers` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_outbound_headers = 7 [json_name = "clearOutboundHeaders"];</code>
+     */
+    protected $clear_outbound_headers = false;
 
     /**
      * Constructor.
@@ -65,6 +78,11 @@ class ProvisionIntegrationRequest extends \Google\Protobuf\Internal\Message
      *     @type int $secret_overlap_seconds
      *           With `rotate_secret`: how long the old secret still signs beside the new in
      *           `webhook-signature`, at most a week. The default is not at all.
+     *     @type array|\Google\Protobuf\Internal\MapField $outbound_headers
+     *           Headers to send with each order, as for a gateway. They replace those that
+     *           are stored, and are never shown again.
+     *     @type bool $clear_outbound_headers
+     *           Removes them. A null or empty `outbound_headers` in plain JSON.
      * }
      */
     public function __construct($data = NULL) {
@@ -210,6 +228,60 @@ class ProvisionIntegrationRequest extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkInt32($var);
         $this->secret_overlap_seconds = $var;
+
+        return $this;
+    }
+
+    /**
+     * Headers to send with each order, as for a gateway. They replace those that
+     * are stored, and are never shown again.
+     *
+     * Generated from protobuf field <code>map<string, string> outbound_headers = 6 [json_name = "outboundHeaders"];</code>
+     * @return \Google\Protobuf\Internal\MapField
+     */
+    public function getOutboundHeaders()
+    {
+        return $this->outbound_headers;
+    }
+
+    /**
+     * Headers to send with each order, as for a gateway. They replace those that
+     * are stored, and are never shown again.
+     *
+     * Generated from protobuf field <code>map<string, string> outbound_headers = 6 [json_name = "outboundHeaders"];</code>
+     * @param array|\Google\Protobuf\Internal\MapField $var
+     * @return $this
+     */
+    public function setOutboundHeaders($var)
+    {
+        $arr = GPBUtil::checkMapField($var, \Google\Protobuf\Internal\GPBType::STRING, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->outbound_headers = $arr;
+
+        return $this;
+    }
+
+    /**
+     * Removes them. A null or empty `outbound_headers` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_outbound_headers = 7 [json_name = "clearOutboundHeaders"];</code>
+     * @return bool
+     */
+    public function getClearOutboundHeaders()
+    {
+        return $this->clear_outbound_headers;
+    }
+
+    /**
+     * Removes them. A null or empty `outbound_headers` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_outbound_headers = 7 [json_name = "clearOutboundHeaders"];</code>
+     * @param bool $var
+     * @return $this
+     */
+    public function setClearOutboundHeaders($var)
+    {
+        GPBUtil::checkBool($var);
+        $this->clear_outbound_headers = $var;
 
         return $this;
     }

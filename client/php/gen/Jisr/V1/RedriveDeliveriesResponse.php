@@ -17,11 +17,17 @@ use Google\Protobuf\Internal\GPBUtil;
 class RedriveDeliveriesResponse extends \Google\Protobuf\Internal\Message
 {
     /**
-     * The count.
+     * All of them.
      *
      * Generated from protobuf field <code>int32 redriven = 1 [json_name = "redriven"];</code>
      */
     protected $redriven = 0;
+    /**
+     * Those among them that had not yet failed for good, and were waiting for a retry.
+     *
+     * Generated from protobuf field <code>int32 retrying = 2 [json_name = "retrying"];</code>
+     */
+    protected $retrying = 0;
 
     /**
      * Constructor.
@@ -30,7 +36,9 @@ class RedriveDeliveriesResponse extends \Google\Protobuf\Internal\Message
      *     Optional. Data for populating the Message object.
      *
      *     @type int $redriven
-     *           The count.
+     *           All of them.
+     *     @type int $retrying
+     *           Those among them that had not yet failed for good, and were waiting for a retry.
      * }
      */
     public function __construct($data = NULL) {
@@ -39,7 +47,7 @@ class RedriveDeliveriesResponse extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The count.
+     * All of them.
      *
      * Generated from protobuf field <code>int32 redriven = 1 [json_name = "redriven"];</code>
      * @return int
@@ -50,7 +58,7 @@ class RedriveDeliveriesResponse extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The count.
+     * All of them.
      *
      * Generated from protobuf field <code>int32 redriven = 1 [json_name = "redriven"];</code>
      * @param int $var
@@ -60,6 +68,32 @@ class RedriveDeliveriesResponse extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkInt32($var);
         $this->redriven = $var;
+
+        return $this;
+    }
+
+    /**
+     * Those among them that had not yet failed for good, and were waiting for a retry.
+     *
+     * Generated from protobuf field <code>int32 retrying = 2 [json_name = "retrying"];</code>
+     * @return int
+     */
+    public function getRetrying()
+    {
+        return $this->retrying;
+    }
+
+    /**
+     * Those among them that had not yet failed for good, and were waiting for a retry.
+     *
+     * Generated from protobuf field <code>int32 retrying = 2 [json_name = "retrying"];</code>
+     * @param int $var
+     * @return $this
+     */
+    public function setRetrying($var)
+    {
+        GPBUtil::checkInt32($var);
+        $this->retrying = $var;
 
         return $this;
     }

@@ -29,7 +29,7 @@ class RefundOrderRequest extends \Google\Protobuf\Internal\Message
      */
     protected $refund_id = '';
     /**
-     * The default is all that is not yet refunded.
+     * The default is the agreed prices of `items`, or with none, all that is not yet refunded.
      *
      * Generated from protobuf field <code>optional int64 amount_fils = 3 [json_name = "amountFils"];</code>
      */
@@ -64,7 +64,7 @@ class RefundOrderRequest extends \Google\Protobuf\Internal\Message
      *     @type string $refund_id
      *           The caller's id for the refund. Required. The same id again replaces it.
      *     @type int|string $amount_fils
-     *           The default is all that is not yet refunded.
+     *           The default is the agreed prices of `items`, or with none, all that is not yet refunded.
      *     @type int $status
      *           The default is approved.
      *     @type string $reason
@@ -131,7 +131,7 @@ class RefundOrderRequest extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The default is all that is not yet refunded.
+     * The default is the agreed prices of `items`, or with none, all that is not yet refunded.
      *
      * Generated from protobuf field <code>optional int64 amount_fils = 3 [json_name = "amountFils"];</code>
      * @return int|string
@@ -152,7 +152,7 @@ class RefundOrderRequest extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The default is all that is not yet refunded.
+     * The default is the agreed prices of `items`, or with none, all that is not yet refunded.
      *
      * Generated from protobuf field <code>optional int64 amount_fils = 3 [json_name = "amountFils"];</code>
      * @param int|string $var

@@ -24,7 +24,8 @@ class Role
      */
     const ROLE_CONNECTOR = 1;
     /**
-     * Sells for the shop: reads the catalog, places and follows orders.
+     * Sells for the shop: reads the catalog and every order and customer, and
+     * places orders at any price.
      *
      * Generated from protobuf enum <code>ROLE_STOREFRONT = 2;</code>
      */
@@ -53,6 +54,19 @@ class Role
      * Generated from protobuf enum <code>ROLE_CHANNEL = 6;</code>
      */
     const ROLE_CHANNEL = 6;
+    /**
+     * A chatbot: reads the catalog and hours, and places, reads and cancels only
+     * its own orders, at the shop's prices.
+     *
+     * Generated from protobuf enum <code>ROLE_AGENT = 7;</code>
+     */
+    const ROLE_AGENT = 7;
+    /**
+     * Only reads the catalog, so its key is safe in a web page.
+     *
+     * Generated from protobuf enum <code>ROLE_CATALOG = 8;</code>
+     */
+    const ROLE_CATALOG = 8;
 
     private static $valueToName = [
         self::ROLE_UNSPECIFIED => 'ROLE_UNSPECIFIED',
@@ -62,6 +76,8 @@ class Role
         self::ROLE_OWNER => 'ROLE_OWNER',
         self::ROLE_OPERATOR => 'ROLE_OPERATOR',
         self::ROLE_CHANNEL => 'ROLE_CHANNEL',
+        self::ROLE_AGENT => 'ROLE_AGENT',
+        self::ROLE_CATALOG => 'ROLE_CATALOG',
     ];
 
     public static function name($value)

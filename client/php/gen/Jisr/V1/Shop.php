@@ -76,6 +76,13 @@ class Shop extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>string image_base_url = 10 [json_name = "imageBaseUrl"];</code>
      */
     protected $image_base_url = '';
+    /**
+     * The ISO 3166 code of the country whose local phone numbers customers give,
+     * such as JO. Unless it has been set, it is the currency's.
+     *
+     * Generated from protobuf field <code>string country = 11 [json_name = "country"];</code>
+     */
+    protected $country = '';
 
     /**
      * Constructor.
@@ -103,6 +110,9 @@ class Shop extends \Google\Protobuf\Internal\Message
      *           When the shop was made.
      *     @type string $image_base_url
      *           What goes before the relative image paths of a platform's export.
+     *     @type string $country
+     *           The ISO 3166 code of the country whose local phone numbers customers give,
+     *           such as JO. Unless it has been set, it is the currency's.
      * }
      */
     public function __construct($data = NULL) {
@@ -376,6 +386,34 @@ class Shop extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkString($var, True);
         $this->image_base_url = $var;
+
+        return $this;
+    }
+
+    /**
+     * The ISO 3166 code of the country whose local phone numbers customers give,
+     * such as JO. Unless it has been set, it is the currency's.
+     *
+     * Generated from protobuf field <code>string country = 11 [json_name = "country"];</code>
+     * @return string
+     */
+    public function getCountry()
+    {
+        return $this->country;
+    }
+
+    /**
+     * The ISO 3166 code of the country whose local phone numbers customers give,
+     * such as JO. Unless it has been set, it is the currency's.
+     *
+     * Generated from protobuf field <code>string country = 11 [json_name = "country"];</code>
+     * @param string $var
+     * @return $this
+     */
+    public function setCountry($var)
+    {
+        GPBUtil::checkString($var, True);
+        $this->country = $var;
 
         return $this;
     }

@@ -138,7 +138,7 @@ final class ShopServiceClient
     }
 
     /**
-     * Gives a storefront, subscriber or owner a key.
+     * Gives an app or a person a key.
      *
      * @throws \Jisr\Error\JisrError
      */

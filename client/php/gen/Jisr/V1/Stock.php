@@ -29,7 +29,7 @@ class Stock extends \Google\Protobuf\Internal\Message
      */
     protected $external_id = null;
     /**
-     * Units on hand; unset if unknown.
+     * Units that can be sold; unset if unknown.
      *
      * Generated from protobuf field <code>optional int64 stock_qty = 3 [json_name = "stockQty"];</code>
      */
@@ -58,7 +58,7 @@ class Stock extends \Google\Protobuf\Internal\Message
      *     @type string $external_id
      *           The connector's id for it.
      *     @type int|string $stock_qty
-     *           Units on hand; unset if unknown.
+     *           Units that can be sold; unset if unknown.
      *     @type bool $track_stock
      *           Whether orders check and take it.
      *     @type bool $is_active
@@ -133,7 +133,7 @@ class Stock extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Units on hand; unset if unknown.
+     * Units that can be sold; unset if unknown.
      *
      * Generated from protobuf field <code>optional int64 stock_qty = 3 [json_name = "stockQty"];</code>
      * @return int|string
@@ -154,7 +154,7 @@ class Stock extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Units on hand; unset if unknown.
+     * Units that can be sold; unset if unknown.
      *
      * Generated from protobuf field <code>optional int64 stock_qty = 3 [json_name = "stockQty"];</code>
      * @param int|string $var

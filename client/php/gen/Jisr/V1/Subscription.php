@@ -64,6 +64,18 @@ class Subscription extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>.google.protobuf.Timestamp created_at = 8 [json_name = "createdAt"];</code>
      */
     protected $created_at = null;
+    /**
+     * The names of the headers that are sent with each delivery. Their values are secrets.
+     *
+     * Generated from protobuf field <code>repeated string header_names = 9 [json_name = "headerNames"];</code>
+     */
+    private $header_names;
+    /**
+     * How many deliveries were dropped because it did not take them in time.
+     *
+     * Generated from protobuf field <code>int64 expired_deliveries = 10 [json_name = "expiredDeliveries"];</code>
+     */
+    protected $expired_deliveries = 0;
 
     /**
      * Constructor.
@@ -87,6 +99,10 @@ class Subscription extends \Google\Protobuf\Internal\Message
      *           Why it has.
      *     @type \Google\Protobuf\Timestamp $created_at
      *           When it was made.
+     *     @type array<string>|\Google\Protobuf\Internal\RepeatedField $header_names
+     *           The names of the headers that are sent with each delivery. Their values are secrets.
+     *     @type int|string $expired_deliveries
+     *           How many deliveries were dropped because it did not take them in time.
      * }
      */
     public function __construct($data = NULL) {
@@ -318,6 +334,58 @@ class Subscription extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
         $this->created_at = $var;
+
+        return $this;
+    }
+
+    /**
+     * The names of the headers that are sent with each delivery. Their values are secrets.
+     *
+     * Generated from protobuf field <code>repeated string header_names = 9 [json_name = "headerNames"];</code>
+     * @return \Google\Protobuf\Internal\RepeatedField
+     */
+    public function getHeaderNames()
+    {
+        return $this->header_names;
+    }
+
+    /**
+     * The names of the headers that are sent with each delivery. Their values are secrets.
+     *
+     * Generated from protobuf field <code>repeated string header_names = 9 [json_name = "headerNames"];</code>
+     * @param array<string>|\Google\Protobuf\Internal\RepeatedField $var
+     * @return $this
+     */
+    public function setHeaderNames($var)
+    {
+        $arr = GPBUtil::checkRepeatedField($var, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->header_names = $arr;
+
+        return $this;
+    }
+
+    /**
+     * How many deliveries were dropped because it did not take them in time.
+     *
+     * Generated from protobuf field <code>int64 expired_deliveries = 10 [json_name = "expiredDeliveries"];</code>
+     * @return int|string
+     */
+    public function getExpiredDeliveries()
+    {
+        return $this->expired_deliveries;
+    }
+
+    /**
+     * How many deliveries were dropped because it did not take them in time.
+     *
+     * Generated from protobuf field <code>int64 expired_deliveries = 10 [json_name = "expiredDeliveries"];</code>
+     * @param int|string $var
+     * @return $this
+     */
+    public function setExpiredDeliveries($var)
+    {
+        GPBUtil::checkInt64($var);
+        $this->expired_deliveries = $var;
 
         return $this;
     }

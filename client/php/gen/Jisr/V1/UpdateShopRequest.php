@@ -82,6 +82,12 @@ class UpdateShopRequest extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>optional string image_base_url = 11 [json_name = "imageBaseUrl"];</code>
      */
     protected $image_base_url = null;
+    /**
+     * Empty goes back to the currency's.
+     *
+     * Generated from protobuf field <code>optional string country = 12 [json_name = "country"];</code>
+     */
+    protected $country = null;
 
     /**
      * Constructor.
@@ -111,6 +117,8 @@ class UpdateShopRequest extends \Google\Protobuf\Internal\Message
      *           Applies to new orders only.
      *     @type string $image_base_url
      *           Empty removes it.
+     *     @type string $country
+     *           Empty goes back to the currency's.
      * }
      */
     public function __construct($data = NULL) {
@@ -440,6 +448,42 @@ class UpdateShopRequest extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkString($var, True);
         $this->image_base_url = $var;
+
+        return $this;
+    }
+
+    /**
+     * Empty goes back to the currency's.
+     *
+     * Generated from protobuf field <code>optional string country = 12 [json_name = "country"];</code>
+     * @return string
+     */
+    public function getCountry()
+    {
+        return isset($this->country) ? $this->country : '';
+    }
+
+    public function hasCountry()
+    {
+        return isset($this->country);
+    }
+
+    public function clearCountry()
+    {
+        unset($this->country);
+    }
+
+    /**
+     * Empty goes back to the currency's.
+     *
+     * Generated from protobuf field <code>optional string country = 12 [json_name = "country"];</code>
+     * @param string $var
+     * @return $this
+     */
+    public function setCountry($var)
+    {
+        GPBUtil::checkString($var, True);
+        $this->country = $var;
 
         return $this;
     }

@@ -34,6 +34,18 @@ class UpdateSubscriptionRequest extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>repeated string topics = 3 [json_name = "topics"];</code>
      */
     private $topics;
+    /**
+     * Replaces all the headers.
+     *
+     * Generated from protobuf field <code>map<string, string> headers = 4 [json_name = "headers"];</code>
+     */
+    private $headers;
+    /**
+     * Removes them. A null or empty `headers` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_headers = 5 [json_name = "clearHeaders"];</code>
+     */
+    protected $clear_headers = false;
 
     /**
      * Constructor.
@@ -47,6 +59,10 @@ class UpdateSubscriptionRequest extends \Google\Protobuf\Internal\Message
      *           Unset leaves it as it is; empty removes it.
      *     @type array<string>|\Google\Protobuf\Internal\RepeatedField $topics
      *           Replaces the topics, unless it is empty.
+     *     @type array|\Google\Protobuf\Internal\MapField $headers
+     *           Replaces all the headers.
+     *     @type bool $clear_headers
+     *           Removes them. A null or empty `headers` in plain JSON.
      * }
      */
     public function __construct($data = NULL) {
@@ -138,6 +154,58 @@ class UpdateSubscriptionRequest extends \Google\Protobuf\Internal\Message
     {
         $arr = GPBUtil::checkRepeatedField($var, \Google\Protobuf\Internal\GPBType::STRING);
         $this->topics = $arr;
+
+        return $this;
+    }
+
+    /**
+     * Replaces all the headers.
+     *
+     * Generated from protobuf field <code>map<string, string> headers = 4 [json_name = "headers"];</code>
+     * @return \Google\Protobuf\Internal\MapField
+     */
+    public function getHeaders()
+    {
+        return $this->headers;
+    }
+
+    /**
+     * Replaces all the headers.
+     *
+     * Generated from protobuf field <code>map<string, string> headers = 4 [json_name = "headers"];</code>
+     * @param array|\Google\Protobuf\Internal\MapField $var
+     * @return $this
+     */
+    public function setHeaders($var)
+    {
+        $arr = GPBUtil::checkMapField($var, \Google\Protobuf\Internal\GPBType::STRING, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->headers = $arr;
+
+        return $this;
+    }
+
+    /**
+     * Removes them. A null or empty `headers` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_headers = 5 [json_name = "clearHeaders"];</code>
+     * @return bool
+     */
+    public function getClearHeaders()
+    {
+        return $this->clear_headers;
+    }
+
+    /**
+     * Removes them. A null or empty `headers` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_headers = 5 [json_name = "clearHeaders"];</code>
+     * @param bool $var
+     * @return $this
+     */
+    public function setClearHeaders($var)
+    {
+        GPBUtil::checkBool($var);
+        $this->clear_headers = $var;
 
         return $this;
     }

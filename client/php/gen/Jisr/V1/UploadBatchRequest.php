@@ -76,6 +76,14 @@ class UploadBatchRequest extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>map<string, string> column_map = 10 [json_name = "columnMap"];</code>
      */
     private $column_map;
+    /**
+     * When the file was true. It then undoes no event dated later, an event dated
+     * earlier is stale, and later sales stay taken. Without it, an event is stale if
+     * it is dated more than a day before the upload.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp as_of = 11 [json_name = "asOf"];</code>
+     */
+    protected $as_of = null;
 
     /**
      * Constructor.
@@ -103,6 +111,10 @@ class UploadBatchRequest extends \Google\Protobuf\Internal\Message
      *           Let a replacement deactivate more than a fifth of the active products.
      *     @type array|\Google\Protobuf\Internal\MapField $column_map
      *           In place of the shop's column map. A JSON object in a query.
+     *     @type \Google\Protobuf\Timestamp $as_of
+     *           When the file was true. It then undoes no event dated later, an event dated
+     *           earlier is stale, and later sales stay taken. Without it, an event is stale if
+     *           it is dated more than a day before the upload.
      * }
      */
     public function __construct($data = NULL) {
@@ -366,6 +378,46 @@ class UploadBatchRequest extends \Google\Protobuf\Internal\Message
     {
         $arr = GPBUtil::checkMapField($var, \Google\Protobuf\Internal\GPBType::STRING, \Google\Protobuf\Internal\GPBType::STRING);
         $this->column_map = $arr;
+
+        return $this;
+    }
+
+    /**
+     * When the file was true. It then undoes no event dated later, an event dated
+     * earlier is stale, and later sales stay taken. Without it, an event is stale if
+     * it is dated more than a day before the upload.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp as_of = 11 [json_name = "asOf"];</code>
+     * @return \Google\Protobuf\Timestamp|null
+     */
+    public function getAsOf()
+    {
+        return $this->as_of;
+    }
+
+    public function hasAsOf()
+    {
+        return isset($this->as_of);
+    }
+
+    public function clearAsOf()
+    {
+        unset($this->as_of);
+    }
+
+    /**
+     * When the file was true. It then undoes no event dated later, an event dated
+     * earlier is stale, and later sales stay taken. Without it, an event is stale if
+     * it is dated more than a day before the upload.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp as_of = 11 [json_name = "asOf"];</code>
+     * @param \Google\Protobuf\Timestamp $var
+     * @return $this
+     */
+    public function setAsOf($var)
+    {
+        GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
+        $this->as_of = $var;
 
         return $this;
     }

@@ -239,7 +239,7 @@ class Stock(Message[_StockFields]):
             optional string external_id = 2;
             ```
         stock_qty:
-            Units on hand; unset if unknown.
+            Units that can be sold; unset if unknown.
 
             ```proto
             optional int64 stock_qty = 3;

@@ -15,12 +15,14 @@ from protobuf import Message
 from protobuf._codegen import file_desc
 from protobuf.wkt.google.protobuf import timestamp_pb
 
+from . import options_pb
+
 if TYPE_CHECKING:
     from protobuf import DescFile
     from protobuf.wkt.google.protobuf.timestamp_pb import Timestamp
 
 
-_CustomerFields: TypeAlias = Literal["id", "name", "phone", "email", "area", "address", "order_count", "total_fils", "erased", "created_at"]
+_CustomerFields: TypeAlias = Literal["id", "name", "phone", "email", "area", "address", "order_count", "total_fils", "erased", "created_at", "undelivered_orders"]
 
 class Customer(Message[_CustomerFields]):
     """
@@ -92,9 +94,16 @@ class Customer(Message[_CustomerFields]):
             ```proto
             optional google.protobuf.Timestamp created_at = 10;
             ```
+        undelivered_orders:
+            Only in the reply to an erasure: the orders that the shop's system has not
+            received, and will now get without the customer's details.
+
+            ```proto
+            repeated string undelivered_orders = 11;
+            ```
     """
 
-    __slots__ = ("id", "name", "phone", "email", "area", "address", "order_count", "total_fils", "erased", "created_at")
+    __slots__ = ("id", "name", "phone", "email", "area", "address", "order_count", "total_fils", "erased", "created_at", "undelivered_orders")
 
     if TYPE_CHECKING:
 
@@ -111,6 +120,7 @@ class Customer(Message[_CustomerFields]):
             total_fils: int = 0,
             erased: bool = False,
             created_at: Timestamp | None = None,
+            undelivered_orders: list[str] | None = None,
         ) -> None:
             pass
 
@@ -124,12 +134,14 @@ class Customer(Message[_CustomerFields]):
         total_fils: int
         erased: bool
         created_at: Timestamp | None
+        undelivered_orders: list[str]
 
 
 _DESC = file_desc(
-    b'\n\x16jisr/v1/customer.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto"\x9b\x02\n\x08Customer\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n\x05phone\x18\x03 \x01(\tR\x05phone\x12\x14\n\x05email\x18\x04 \x01(\tR\x05email\x12\x12\n\x04area\x18\x05 \x01(\tR\x04area\x12\x18\n\x07address\x18\x06 \x01(\tR\x07address\x12\x1f\n\x0border_count\x18\x07 \x01(\x05R\norderCount\x12\x1d\n\ntotal_fils\x18\x08 \x01(\x03R\ttotalFils\x12\x16\n\x06erased\x18\t \x01(\x08R\x06erased\x129\n\ncreated_at\x18\n \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAtB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x16jisr/v1/customer.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto"\xd2\x02\n\x08Customer\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12\x14\n\x05phone\x18\x03 \x01(\tR\x05phone\x12\x14\n\x05email\x18\x04 \x01(\tR\x05email\x12\x12\n\x04area\x18\x05 \x01(\tR\x04area\x12\x18\n\x07address\x18\x06 \x01(\tR\x07address\x12\x1f\n\x0border_count\x18\x07 \x01(\x05R\norderCount\x12\x1d\n\ntotal_fils\x18\x08 \x01(\x03R\ttotalFils\x12\x16\n\x06erased\x18\t \x01(\x08R\x06erased\x129\n\ncreated_at\x18\n \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt\x125\n\x12undelivered_orders\x18\x0b \x03(\tR\x11undeliveredOrdersB\x06\x8a\xa8\x19\x02\x10\x01B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
+        options_pb.desc(),
     ],
     {
         "Customer": Customer,

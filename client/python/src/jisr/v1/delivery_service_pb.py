@@ -328,7 +328,7 @@ class RedriveDeliveriesRequest(Message[_RedriveDeliveriesRequestFields]):
         since: Timestamp | None
         until: Timestamp | None
 
-_RedriveDeliveriesResponseFields: TypeAlias = Literal["redriven"]
+_RedriveDeliveriesResponseFields: TypeAlias = Literal["redriven", "retrying"]
 
 class RedriveDeliveriesResponse(Message[_RedriveDeliveriesResponseFields]):
     """
@@ -340,14 +340,20 @@ class RedriveDeliveriesResponse(Message[_RedriveDeliveriesResponseFields]):
 
     Attributes:
         redriven:
-            The count.
+            All of them.
 
             ```proto
             int32 redriven = 1;
             ```
+        retrying:
+            Those among them that had not yet failed for good, and were waiting for a retry.
+
+            ```proto
+            int32 retrying = 2;
+            ```
     """
 
-    __slots__ = ("redriven",)
+    __slots__ = ("redriven", "retrying")
 
     if TYPE_CHECKING:
 
@@ -355,14 +361,16 @@ class RedriveDeliveriesResponse(Message[_RedriveDeliveriesResponseFields]):
             self,
             *,
             redriven: int = 0,
+            retrying: int = 0,
         ) -> None:
             pass
 
         redriven: int
+        retrying: int
 
 
 _DESC = file_desc(
-    b'\n\x1ejisr/v1/delivery_service.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto"\xde\x01\n\x15ListDeliveriesRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x1b\n\tpage_size\x18\x02 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x03 \x01(\tR\tpageToken\x12/\n\x06status\x18\x04 \x01(\x0e2\x17.jisr.v1.DeliveryStatusR\x06status\x12\x1b\n\torder_ref\x18\x05 \x01(\tR\x08orderRef\x12\'\n\x0fsubscription_id\x18\x06 \x01(\x03R\x0esubscriptionId"s\n\x16ListDeliveriesResponse\x121\n\ndeliveries\x18\x01 \x03(\x0b2\x11.jisr.v1.DeliveryR\ndeliveries\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"8\n\x12GetDeliveryRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x0e\n\x02id\x18\x02 \x01(\x03R\x02id"D\n\x13GetDeliveryResponse\x12-\n\x08delivery\x18\x01 \x01(\x0b2\x11.jisr.v1.DeliveryR\x08delivery"<\n\x16RedriveDeliveryRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x0e\n\x02id\x18\x02 \x01(\x03R\x02id"H\n\x17RedriveDeliveryResponse\x12-\n\x08delivery\x18\x01 \x01(\x0b2\x11.jisr.v1.DeliveryR\x08delivery"\x92\x01\n\x18RedriveDeliveriesRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x120\n\x05since\x18\x02 \x01(\x0b2\x1a.google.protobuf.TimestampR\x05since\x120\n\x05until\x18\x03 \x01(\x0b2\x1a.google.protobuf.TimestampR\x05until"7\n\x19RedriveDeliveriesResponse\x12\x1a\n\x08redriven\x18\x01 \x01(\x05R\x08redriven2\x8a\x03\n\x0fDeliveryService\x12]\n\x0eListDeliveries\x12\x1e.jisr.v1.ListDeliveriesRequest\x1a\x1f.jisr.v1.ListDeliveriesResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12T\n\x0bGetDelivery\x12\x1b.jisr.v1.GetDeliveryRequest\x1a\x1c.jisr.v1.GetDeliveryResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12]\n\x0fRedriveDelivery\x12\x1f.jisr.v1.RedriveDeliveryRequest\x1a .jisr.v1.RedriveDeliveryResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12c\n\x11RedriveDeliveries\x12!.jisr.v1.RedriveDeliveriesRequest\x1a".jisr.v1.RedriveDeliveriesResponse"\x07\x82\xa8\x19\x03\n\x01\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x1ejisr/v1/delivery_service.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto"\xde\x01\n\x15ListDeliveriesRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x1b\n\tpage_size\x18\x02 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x03 \x01(\tR\tpageToken\x12/\n\x06status\x18\x04 \x01(\x0e2\x17.jisr.v1.DeliveryStatusR\x06status\x12\x1b\n\torder_ref\x18\x05 \x01(\tR\x08orderRef\x12\'\n\x0fsubscription_id\x18\x06 \x01(\x03R\x0esubscriptionId"s\n\x16ListDeliveriesResponse\x121\n\ndeliveries\x18\x01 \x03(\x0b2\x11.jisr.v1.DeliveryR\ndeliveries\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"8\n\x12GetDeliveryRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x0e\n\x02id\x18\x02 \x01(\x03R\x02id"D\n\x13GetDeliveryResponse\x12-\n\x08delivery\x18\x01 \x01(\x0b2\x11.jisr.v1.DeliveryR\x08delivery"<\n\x16RedriveDeliveryRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x0e\n\x02id\x18\x02 \x01(\x03R\x02id"H\n\x17RedriveDeliveryResponse\x12-\n\x08delivery\x18\x01 \x01(\x0b2\x11.jisr.v1.DeliveryR\x08delivery"\x92\x01\n\x18RedriveDeliveriesRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x120\n\x05since\x18\x02 \x01(\x0b2\x1a.google.protobuf.TimestampR\x05since\x120\n\x05until\x18\x03 \x01(\x0b2\x1a.google.protobuf.TimestampR\x05until"S\n\x19RedriveDeliveriesResponse\x12\x1a\n\x08redriven\x18\x01 \x01(\x05R\x08redriven\x12\x1a\n\x08retrying\x18\x02 \x01(\x05R\x08retrying2\x8a\x03\n\x0fDeliveryService\x12]\n\x0eListDeliveries\x12\x1e.jisr.v1.ListDeliveriesRequest\x1a\x1f.jisr.v1.ListDeliveriesResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12T\n\x0bGetDelivery\x12\x1b.jisr.v1.GetDeliveryRequest\x1a\x1c.jisr.v1.GetDeliveryResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12]\n\x0fRedriveDelivery\x12\x1f.jisr.v1.RedriveDeliveryRequest\x1a .jisr.v1.RedriveDeliveryResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12c\n\x11RedriveDeliveries\x12!.jisr.v1.RedriveDeliveriesRequest\x1a".jisr.v1.RedriveDeliveriesResponse"\x07\x82\xa8\x19\x03\n\x01\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         delivery_pb.desc(),

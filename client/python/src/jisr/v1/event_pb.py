@@ -45,7 +45,7 @@ class Event(Message[_EventFields]):
             ```
         occurred_at:
             When it happened. An event never undoes a newer one; one with no time
-            always applies, and a time in the future counts as now.
+            always applies. A time in the future counts as now, and gets a warning.
 
             ```proto
             optional google.protobuf.Timestamp occurred_at = 2;
@@ -612,7 +612,8 @@ class EventStatus(Enum):
             EVENT_STATUS_ERROR = 4
             ```
         WAITING:
-            A channel's message that came before its order, and is applied when that comes.
+            In the log: it came before its order, or before the link to the id that it
+            names, and is applied when that comes.
 
             ```proto
             EVENT_STATUS_WAITING = 5

@@ -171,7 +171,8 @@ class Role(Enum):
             ROLE_CONNECTOR = 1
             ```
         STOREFRONT:
-            Sells for the shop: reads the catalog, places and follows orders.
+            Sells for the shop: reads the catalog and every order and customer, and
+            places orders at any price.
 
             ```proto
             ROLE_STOREFRONT = 2
@@ -200,6 +201,19 @@ class Role(Enum):
             ```proto
             ROLE_CHANNEL = 6
             ```
+        AGENT:
+            A chatbot: reads the catalog and hours, and places, reads and cancels only
+            its own orders, at the shop's prices.
+
+            ```proto
+            ROLE_AGENT = 7
+            ```
+        CATALOG:
+            Only reads the catalog, so its key is safe in a web page.
+
+            ```proto
+            ROLE_CATALOG = 8
+            ```
     """
 
     UNSPECIFIED = 0
@@ -209,6 +223,8 @@ class Role(Enum):
     OWNER = 4
     OPERATOR = 5
     CHANNEL = 6
+    AGENT = 7
+    CATALOG = 8
 
 class RateLimit(Enum):
     """
@@ -272,7 +288,7 @@ extend google.protobuf.MessageOptions { optional bool ignore_unknown = 51842 [js
 
 
 _DESC = file_desc(
-    b'\n\x15jisr/v1/options.proto\x12\x07jisr.v1\x1a google/protobuf/descriptor.proto"\x88\x01\n\x06Access\x12#\n\x05roles\x18\x01 \x03(\x0e2\r.jisr.v1.RoleR\x05roles\x121\n\nrate_limit\x18\x02 \x01(\x0e2\x12.jisr.v1.RateLimitR\trateLimit\x12&\n\x0fmax_request_mib\x18\x03 \x01(\x05R\rmaxRequestMib"\xd1\x01\n\x08JsonForm\x12\x12\n\x04name\x18\x01 \x01(\tR\x04name\x12\x1d\n\nomit_empty\x18\x02 \x01(\x08R\tomitEmpty\x12\x10\n\x03raw\x18\x03 \x01(\x08R\x03raw\x12\'\n\x0fcurrency_prefix\x18\x04 \x01(\tR\x0ecurrencyPrefix\x12\x1d\n\ncleared_by\x18\x05 \x01(\tR\tclearedBy\x12\x1d\n\nevent_type\x18\x06 \x01(\tR\teventType\x12\x19\n\x08rpc_only\x18\x07 \x01(\x08R\x07rpcOnly*\x8f\x01\n\x04Role\x12\x14\n\x10ROLE_UNSPECIFIED\x10\x00\x12\x12\n\x0eROLE_CONNECTOR\x10\x01\x12\x13\n\x0fROLE_STOREFRONT\x10\x02\x12\x13\n\x0fROLE_SUBSCRIBER\x10\x03\x12\x0e\n\nROLE_OWNER\x10\x04\x12\x11\n\rROLE_OPERATOR\x10\x05\x12\x10\n\x0cROLE_CHANNEL\x10\x06*S\n\tRateLimit\x12\x1a\n\x16RATE_LIMIT_UNSPECIFIED\x10\x00\x12\x15\n\x11RATE_LIMIT_EVENTS\x10\x01\x12\x13\n\x0fRATE_LIMIT_BULK\x10\x02:I\n\x06access\x18\x80\x95\x03 \x01(\x0b2\x0f.jisr.v1.Access\x12\x1e.google.protobuf.MethodOptionsR\x06access:F\n\x04json\x18\x81\x95\x03 \x01(\x0b2\x11.jisr.v1.JsonForm\x12\x1d.google.protobuf.FieldOptionsR\x04json:H\n\x0eignore_unknown\x18\x82\x95\x03 \x01(\x08\x12\x1f.google.protobuf.MessageOptionsR\rignoreUnknownB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x15jisr/v1/options.proto\x12\x07jisr.v1\x1a google/protobuf/descriptor.proto"\x88\x01\n\x06Access\x12#\n\x05roles\x18\x01 \x03(\x0e2\r.jisr.v1.RoleR\x05roles\x121\n\nrate_limit\x18\x02 \x01(\x0e2\x12.jisr.v1.RateLimitR\trateLimit\x12&\n\x0fmax_request_mib\x18\x03 \x01(\x05R\rmaxRequestMib"\xd1\x01\n\x08JsonForm\x12\x12\n\x04name\x18\x01 \x01(\tR\x04name\x12\x1d\n\nomit_empty\x18\x02 \x01(\x08R\tomitEmpty\x12\x10\n\x03raw\x18\x03 \x01(\x08R\x03raw\x12\'\n\x0fcurrency_prefix\x18\x04 \x01(\tR\x0ecurrencyPrefix\x12\x1d\n\ncleared_by\x18\x05 \x01(\tR\tclearedBy\x12\x1d\n\nevent_type\x18\x06 \x01(\tR\teventType\x12\x19\n\x08rpc_only\x18\x07 \x01(\x08R\x07rpcOnly*\xb1\x01\n\x04Role\x12\x14\n\x10ROLE_UNSPECIFIED\x10\x00\x12\x12\n\x0eROLE_CONNECTOR\x10\x01\x12\x13\n\x0fROLE_STOREFRONT\x10\x02\x12\x13\n\x0fROLE_SUBSCRIBER\x10\x03\x12\x0e\n\nROLE_OWNER\x10\x04\x12\x11\n\rROLE_OPERATOR\x10\x05\x12\x10\n\x0cROLE_CHANNEL\x10\x06\x12\x0e\n\nROLE_AGENT\x10\x07\x12\x10\n\x0cROLE_CATALOG\x10\x08*S\n\tRateLimit\x12\x1a\n\x16RATE_LIMIT_UNSPECIFIED\x10\x00\x12\x15\n\x11RATE_LIMIT_EVENTS\x10\x01\x12\x13\n\x0fRATE_LIMIT_BULK\x10\x02:I\n\x06access\x18\x80\x95\x03 \x01(\x0b2\x0f.jisr.v1.Access\x12\x1e.google.protobuf.MethodOptionsR\x06access:F\n\x04json\x18\x81\x95\x03 \x01(\x0b2\x11.jisr.v1.JsonForm\x12\x1d.google.protobuf.FieldOptionsR\x04json:H\n\x0eignore_unknown\x18\x82\x95\x03 \x01(\x08\x12\x1f.google.protobuf.MessageOptionsR\rignoreUnknownB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         descriptor_pb.desc(),
     ],

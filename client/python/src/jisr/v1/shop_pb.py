@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .options_pb import Role
 
 
-_ShopFields: TypeAlias = Literal["public_key", "name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "created_at", "image_base_url"]
+_ShopFields: TypeAlias = Literal["public_key", "name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "created_at", "image_base_url", "country"]
 
 class Shop(Message[_ShopFields]):
     """
@@ -96,9 +96,16 @@ class Shop(Message[_ShopFields]):
             ```proto
             string image_base_url = 10;
             ```
+        country:
+            The ISO 3166 code of the country whose local phone numbers customers give,
+            such as JO. Unless it has been set, it is the currency's.
+
+            ```proto
+            string country = 11;
+            ```
     """
 
-    __slots__ = ("public_key", "name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "created_at", "image_base_url")
+    __slots__ = ("public_key", "name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "created_at", "image_base_url", "country")
 
     if TYPE_CHECKING:
 
@@ -115,6 +122,7 @@ class Shop(Message[_ShopFields]):
             order_prefix: str = "",
             created_at: Timestamp | None = None,
             image_base_url: str = "",
+            country: str = "",
         ) -> None:
             pass
 
@@ -128,8 +136,9 @@ class Shop(Message[_ShopFields]):
         order_prefix: str
         created_at: Timestamp | None
         image_base_url: str
+        country: str
 
-_IntegrationFields: TypeAlias = Literal["enabled", "outbound_url", "api_key", "signing_secret", "api_key_hint"]
+_IntegrationFields: TypeAlias = Literal["enabled", "outbound_url", "api_key", "signing_secret", "api_key_hint", "outbound_header_names"]
 
 class Integration(Message[_IntegrationFields]):
     """
@@ -170,9 +179,15 @@ class Integration(Message[_IntegrationFields]):
             ```proto
             string api_key_hint = 5;
             ```
+        outbound_header_names:
+            The names of the headers that are sent with each order. Their values are secrets.
+
+            ```proto
+            repeated string outbound_header_names = 6;
+            ```
     """
 
-    __slots__ = ("enabled", "outbound_url", "api_key", "signing_secret", "api_key_hint")
+    __slots__ = ("enabled", "outbound_url", "api_key", "signing_secret", "api_key_hint", "outbound_header_names")
 
     if TYPE_CHECKING:
 
@@ -184,6 +199,7 @@ class Integration(Message[_IntegrationFields]):
             api_key: str = "",
             signing_secret: str = "",
             api_key_hint: str = "",
+            outbound_header_names: list[str] | None = None,
         ) -> None:
             pass
 
@@ -192,6 +208,7 @@ class Integration(Message[_IntegrationFields]):
         api_key: str
         signing_secret: str
         api_key_hint: str
+        outbound_header_names: list[str]
 
 _ConnectionFields: TypeAlias = Literal["id", "name", "role", "api_key", "signing_secret", "api_key_hint", "created_at"]
 
@@ -307,7 +324,7 @@ class MatchKey(Enum):
 
 
 _DESC = file_desc(
-    b'\n\x12jisr/v1/shop.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto"\xf2\x03\n\x04Shop\x12\x1d\n\npublic_key\x18\x01 \x01(\tR\tpublicKey\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n\x08currency\x18\x03 \x01(\tR\x08currency\x12.\n\tmatch_key\x18\x04 \x01(\x0e2\x11.jisr.v1.MatchKeyR\x08matchKey\x126\n\x0edefault_format\x18\x05 \x01(\x0e2\x0f.jisr.v1.FormatR\rdefaultFormat\x12;\n\ncolumn_map\x18\x06 \x03(\x0b2\x1c.jisr.v1.Shop.ColumnMapEntryR\tcolumnMap\x124\n\x16surfaced_metadata_keys\x18\x07 \x03(\tR\x14surfacedMetadataKeys\x12!\n\x0corder_prefix\x18\x08 \x01(\tR\x0borderPrefix\x129\n\ncreated_at\x18\t \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt\x12$\n\x0eimage_base_url\x18\n \x01(\tR\x0cimageBaseUrl\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01"\xda\x01\n\x0bIntegration\x12\x18\n\x07enabled\x18\x01 \x01(\x08R\x07enabled\x12&\n\x0coutbound_url\x18\x02 \x01(\tH\x00R\x0boutboundUrl\x88\x01\x01\x12\x1f\n\x07api_key\x18\x03 \x01(\tR\x06apiKeyB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0esigning_secret\x18\x04 \x01(\tR\rsigningSecretB\x06\x8a\xa8\x19\x02\x10\x01\x12(\n\x0capi_key_hint\x18\x05 \x01(\tR\napiKeyHintB\x06\x8a\xa8\x19\x02\x10\x01B\x0f\n\r_outbound_url"\x80\x02\n\nConnection\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12!\n\x04role\x18\x03 \x01(\x0e2\r.jisr.v1.RoleR\x04role\x12\x1f\n\x07api_key\x18\x04 \x01(\tR\x06apiKeyB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0esigning_secret\x18\x05 \x01(\tR\rsigningSecretB\x06\x8a\xa8\x19\x02\x10\x01\x12 \n\x0capi_key_hint\x18\x06 \x01(\tR\napiKeyHint\x129\n\ncreated_at\x18\x07 \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt*j\n\x08MatchKey\x12\x19\n\x15MATCH_KEY_UNSPECIFIED\x10\x00\x12\x11\n\rMATCH_KEY_SKU\x10\x01\x12\x19\n\x15MATCH_KEY_EXTERNAL_ID\x10\x02\x12\x15\n\x11MATCH_KEY_BARCODE\x10\x03B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x12jisr/v1/shop.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto"\x8c\x04\n\x04Shop\x12\x1d\n\npublic_key\x18\x01 \x01(\tR\tpublicKey\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n\x08currency\x18\x03 \x01(\tR\x08currency\x12.\n\tmatch_key\x18\x04 \x01(\x0e2\x11.jisr.v1.MatchKeyR\x08matchKey\x126\n\x0edefault_format\x18\x05 \x01(\x0e2\x0f.jisr.v1.FormatR\rdefaultFormat\x12;\n\ncolumn_map\x18\x06 \x03(\x0b2\x1c.jisr.v1.Shop.ColumnMapEntryR\tcolumnMap\x124\n\x16surfaced_metadata_keys\x18\x07 \x03(\tR\x14surfacedMetadataKeys\x12!\n\x0corder_prefix\x18\x08 \x01(\tR\x0borderPrefix\x129\n\ncreated_at\x18\t \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt\x12$\n\x0eimage_base_url\x18\n \x01(\tR\x0cimageBaseUrl\x12\x18\n\x07country\x18\x0b \x01(\tR\x07country\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01"\x96\x02\n\x0bIntegration\x12\x18\n\x07enabled\x18\x01 \x01(\x08R\x07enabled\x12&\n\x0coutbound_url\x18\x02 \x01(\tH\x00R\x0boutboundUrl\x88\x01\x01\x12\x1f\n\x07api_key\x18\x03 \x01(\tR\x06apiKeyB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0esigning_secret\x18\x04 \x01(\tR\rsigningSecretB\x06\x8a\xa8\x19\x02\x10\x01\x12(\n\x0capi_key_hint\x18\x05 \x01(\tR\napiKeyHintB\x06\x8a\xa8\x19\x02\x10\x01\x12:\n\x15outbound_header_names\x18\x06 \x03(\tR\x13outboundHeaderNamesB\x06\x8a\xa8\x19\x02\x10\x01B\x0f\n\r_outbound_url"\x80\x02\n\nConnection\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12!\n\x04role\x18\x03 \x01(\x0e2\r.jisr.v1.RoleR\x04role\x12\x1f\n\x07api_key\x18\x04 \x01(\tR\x06apiKeyB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0esigning_secret\x18\x05 \x01(\tR\rsigningSecretB\x06\x8a\xa8\x19\x02\x10\x01\x12 \n\x0capi_key_hint\x18\x06 \x01(\tR\napiKeyHint\x129\n\ncreated_at\x18\x07 \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt*j\n\x08MatchKey\x12\x19\n\x15MATCH_KEY_UNSPECIFIED\x10\x00\x12\x11\n\rMATCH_KEY_SKU\x10\x01\x12\x19\n\x15MATCH_KEY_EXTERNAL_ID\x10\x02\x12\x15\n\x11MATCH_KEY_BARCODE\x10\x03B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         batch_pb.desc(),

@@ -80,7 +80,7 @@ class ShopService(Protocol):
 
     async def create_connection(self, request: CreateConnectionRequest, ctx: RequestContext[CreateConnectionRequest, CreateConnectionResponse], /) -> CreateConnectionResponse:
         """
-        Gives a storefront, subscriber or owner a key.
+        Gives an app or a person a key.
         """
         raise ConnectError(Code.UNIMPLEMENTED, 'Not implemented')
 
@@ -469,7 +469,7 @@ class ShopServiceClient(ConnectClient):
         timeout_ms: int | None = None,
     ) -> CreateConnectionResponse:
         """
-        Gives a storefront, subscriber or owner a key.
+        Gives an app or a person a key.
         """
         return await self.execute_unary(
             request=request,
@@ -654,7 +654,7 @@ class ShopServiceSync(Protocol):
 
     def create_connection(self, request: CreateConnectionRequest, ctx: RequestContext[CreateConnectionRequest, CreateConnectionResponse], /) -> CreateConnectionResponse:
         """
-        Gives a storefront, subscriber or owner a key.
+        Gives an app or a person a key.
         """
         raise ConnectError(Code.UNIMPLEMENTED, 'Not implemented')
 
@@ -1041,7 +1041,7 @@ class ShopServiceClientSync(ConnectClientSync):
         timeout_ms: int | None = None,
     ) -> CreateConnectionResponse:
         """
-        Gives a storefront, subscriber or owner a key.
+        Gives an app or a person a key.
         """
         return self.execute_unary(
             request=request,

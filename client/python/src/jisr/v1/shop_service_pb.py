@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .shop_pb import Connection, Integration, MatchKey, Shop
 
 
-_CreateShopRequestFields: TypeAlias = Literal["name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "image_base_url"]
+_CreateShopRequestFields: TypeAlias = Literal["name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "image_base_url", "country"]
 
 class CreateShopRequest(Message[_CreateShopRequestFields]):
     """
@@ -86,9 +86,15 @@ class CreateShopRequest(Message[_CreateShopRequestFields]):
             ```proto
             string image_base_url = 8;
             ```
+        country:
+            The default is the currency's.
+
+            ```proto
+            string country = 9;
+            ```
     """
 
-    __slots__ = ("name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "image_base_url")
+    __slots__ = ("name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "image_base_url", "country")
 
     if TYPE_CHECKING:
 
@@ -103,6 +109,7 @@ class CreateShopRequest(Message[_CreateShopRequestFields]):
             surfaced_metadata_keys: list[str] | None = None,
             order_prefix: str = "",
             image_base_url: str = "",
+            country: str = "",
         ) -> None:
             pass
 
@@ -114,6 +121,7 @@ class CreateShopRequest(Message[_CreateShopRequestFields]):
         surfaced_metadata_keys: list[str]
         order_prefix: str
         image_base_url: str
+        country: str
 
 _CreateShopResponseFields: TypeAlias = Literal["shop"]
 
@@ -291,7 +299,7 @@ class GetShopResponse(Message[_GetShopResponseFields]):
 
         shop: Shop | None
 
-_UpdateShopRequestFields: TypeAlias = Literal["shop", "name", "currency", "match_key", "default_format", "column_map", "clear_column_map", "surfaced_metadata_keys", "clear_surfaced_metadata_keys", "order_prefix", "image_base_url"]
+_UpdateShopRequestFields: TypeAlias = Literal["shop", "name", "currency", "match_key", "default_format", "column_map", "clear_column_map", "surfaced_metadata_keys", "clear_surfaced_metadata_keys", "order_prefix", "image_base_url", "country"]
 
 class UpdateShopRequest(Message[_UpdateShopRequestFields]):
     """
@@ -368,9 +376,15 @@ class UpdateShopRequest(Message[_UpdateShopRequestFields]):
             ```proto
             optional string image_base_url = 11;
             ```
+        country:
+            Empty goes back to the currency's.
+
+            ```proto
+            optional string country = 12;
+            ```
     """
 
-    __slots__ = ("shop", "name", "currency", "match_key", "default_format", "column_map", "clear_column_map", "surfaced_metadata_keys", "clear_surfaced_metadata_keys", "order_prefix", "image_base_url")
+    __slots__ = ("shop", "name", "currency", "match_key", "default_format", "column_map", "clear_column_map", "surfaced_metadata_keys", "clear_surfaced_metadata_keys", "order_prefix", "image_base_url", "country")
 
     if TYPE_CHECKING:
 
@@ -388,6 +402,7 @@ class UpdateShopRequest(Message[_UpdateShopRequestFields]):
             clear_surfaced_metadata_keys: bool = False,
             order_prefix: str | None = None,
             image_base_url: str | None = None,
+            country: str | None = None,
         ) -> None:
             pass
 
@@ -402,6 +417,7 @@ class UpdateShopRequest(Message[_UpdateShopRequestFields]):
         clear_surfaced_metadata_keys: bool
         order_prefix: str
         image_base_url: str
+        country: str
 
 _UpdateShopResponseFields: TypeAlias = Literal["shop"]
 
@@ -499,7 +515,7 @@ class GetIntegrationResponse(Message[_GetIntegrationResponseFields]):
 
         integration: Integration | None
 
-_ProvisionIntegrationRequestFields: TypeAlias = Literal["shop", "outbound_url", "rotate_key", "rotate_secret", "secret_overlap_seconds"]
+_ProvisionIntegrationRequestFields: TypeAlias = Literal["shop", "outbound_url", "rotate_key", "rotate_secret", "secret_overlap_seconds", "outbound_headers", "clear_outbound_headers"]
 
 class ProvisionIntegrationRequest(Message[_ProvisionIntegrationRequestFields]):
     """
@@ -541,9 +557,22 @@ class ProvisionIntegrationRequest(Message[_ProvisionIntegrationRequestFields]):
             ```proto
             int32 secret_overlap_seconds = 5;
             ```
+        outbound_headers:
+            Headers to send with each order, as for a gateway. They replace those that
+            are stored, and are never shown again.
+
+            ```proto
+            map<string, string> outbound_headers = 6;
+            ```
+        clear_outbound_headers:
+            Removes them. A null or empty `outbound_headers` in plain JSON.
+
+            ```proto
+            bool clear_outbound_headers = 7;
+            ```
     """
 
-    __slots__ = ("shop", "outbound_url", "rotate_key", "rotate_secret", "secret_overlap_seconds")
+    __slots__ = ("shop", "outbound_url", "rotate_key", "rotate_secret", "secret_overlap_seconds", "outbound_headers", "clear_outbound_headers")
 
     if TYPE_CHECKING:
 
@@ -555,6 +584,8 @@ class ProvisionIntegrationRequest(Message[_ProvisionIntegrationRequestFields]):
             rotate_key: bool = False,
             rotate_secret: bool = False,
             secret_overlap_seconds: int = 0,
+            outbound_headers: dict[str, str] | None = None,
+            clear_outbound_headers: bool = False,
         ) -> None:
             pass
 
@@ -563,6 +594,8 @@ class ProvisionIntegrationRequest(Message[_ProvisionIntegrationRequestFields]):
         rotate_key: bool
         rotate_secret: bool
         secret_overlap_seconds: int
+        outbound_headers: dict[str, str]
+        clear_outbound_headers: bool
 
 _ProvisionIntegrationResponseFields: TypeAlias = Literal["integration"]
 
@@ -684,7 +717,7 @@ class CreateConnectionRequest(Message[_CreateConnectionRequestFields]):
             string name = 2;
             ```
         role:
-            Storefront, subscriber or owner. Required.
+            Agent, catalog, storefront, subscriber or owner. Required.
 
             ```proto
             jisr.v1.Role role = 3;
@@ -1235,7 +1268,7 @@ class Activity(Message[_ActivityFields]):
 
 
 _DESC = file_desc(
-    b'\n\x1ajisr/v1/shop_service.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto\x1a\x12jisr/v1/shop.proto"\xb2\x03\n\x11CreateShopRequest\x12\x12\n\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n\x08currency\x18\x02 \x01(\tR\x08currency\x12.\n\tmatch_key\x18\x03 \x01(\x0e2\x11.jisr.v1.MatchKeyR\x08matchKey\x126\n\x0edefault_format\x18\x04 \x01(\x0e2\x0f.jisr.v1.FormatR\rdefaultFormat\x12H\n\ncolumn_map\x18\x05 \x03(\x0b2).jisr.v1.CreateShopRequest.ColumnMapEntryR\tcolumnMap\x124\n\x16surfaced_metadata_keys\x18\x06 \x03(\tR\x14surfacedMetadataKeys\x12!\n\x0corder_prefix\x18\x07 \x01(\tR\x0borderPrefix\x12$\n\x0eimage_base_url\x18\x08 \x01(\tR\x0cimageBaseUrl\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01"7\n\x12CreateShopResponse\x12!\n\x04shop\x18\x01 \x01(\x0b2\r.jisr.v1.ShopR\x04shop"N\n\x10ListShopsRequest\x12\x1b\n\tpage_size\x18\x01 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x02 \x01(\tR\tpageToken"`\n\x11ListShopsResponse\x12#\n\x05shops\x18\x01 \x03(\x0b2\r.jisr.v1.ShopR\x05shops\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"$\n\x0eGetShopRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"4\n\x0fGetShopResponse\x12!\n\x04shop\x18\x01 \x01(\x0b2\r.jisr.v1.ShopR\x04shop"\xcb\x05\n\x11UpdateShopRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x17\n\x04name\x18\x02 \x01(\tH\x00R\x04name\x88\x01\x01\x12\x1f\n\x08currency\x18\x03 \x01(\tH\x01R\x08currency\x88\x01\x01\x12.\n\tmatch_key\x18\x04 \x01(\x0e2\x11.jisr.v1.MatchKeyR\x08matchKey\x126\n\x0edefault_format\x18\x05 \x01(\x0e2\x0f.jisr.v1.FormatR\rdefaultFormat\x12`\n\ncolumn_map\x18\x06 \x03(\x0b2).jisr.v1.UpdateShopRequest.ColumnMapEntryR\tcolumnMapB\x16\x8a\xa8\x19\x12*\x10clear_column_map\x120\n\x10clear_column_map\x18\x07 \x01(\x08R\x0eclearColumnMapB\x06\x8a\xa8\x19\x028\x01\x12X\n\x16surfaced_metadata_keys\x18\x08 \x03(\tR\x14surfacedMetadataKeysB"\x8a\xa8\x19\x1e*\x1cclear_surfaced_metadata_keys\x12G\n\x1cclear_surfaced_metadata_keys\x18\t \x01(\x08R\x19clearSurfacedMetadataKeysB\x06\x8a\xa8\x19\x028\x01\x12&\n\x0corder_prefix\x18\n \x01(\tH\x02R\x0borderPrefix\x88\x01\x01\x12)\n\x0eimage_base_url\x18\x0b \x01(\tH\x03R\x0cimageBaseUrl\x88\x01\x01\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x07\n\x05_nameB\x0b\n\t_currencyB\x0f\n\r_order_prefixB\x11\n\x0f_image_base_url"7\n\x12UpdateShopResponse\x12!\n\x04shop\x18\x01 \x01(\x0b2\r.jisr.v1.ShopR\x04shop"+\n\x15GetIntegrationRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"P\n\x16GetIntegrationResponse\x126\n\x0bintegration\x18\x01 \x01(\x0b2\x14.jisr.v1.IntegrationR\x0bintegration"\xe4\x01\n\x1bProvisionIntegrationRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12&\n\x0coutbound_url\x18\x02 \x01(\tH\x00R\x0boutboundUrl\x88\x01\x01\x12\x1d\n\nrotate_key\x18\x03 \x01(\x08R\trotateKey\x12#\n\rrotate_secret\x18\x04 \x01(\x08R\x0crotateSecret\x124\n\x16secret_overlap_seconds\x18\x05 \x01(\x05R\x14secretOverlapSecondsB\x0f\n\r_outbound_url"V\n\x1cProvisionIntegrationResponse\x126\n\x0bintegration\x18\x01 \x01(\x0b2\x14.jisr.v1.IntegrationR\x0bintegration"/\n\x19DisableIntegrationRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"T\n\x1aDisableIntegrationResponse\x126\n\x0bintegration\x18\x01 \x01(\x0b2\x14.jisr.v1.IntegrationR\x0bintegration"d\n\x17CreateConnectionRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12!\n\x04role\x18\x03 \x01(\x0e2\r.jisr.v1.RoleR\x04role"O\n\x18CreateConnectionResponse\x123\n\nconnection\x18\x01 \x01(\x0b2\x13.jisr.v1.ConnectionR\nconnection"h\n\x16ListConnectionsRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x1b\n\tpage_size\x18\x02 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x03 \x01(\tR\tpageToken"x\n\x17ListConnectionsResponse\x125\n\x0bconnections\x18\x01 \x03(\x0b2\x13.jisr.v1.ConnectionR\x0bconnections\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"\xb7\x01\n\x17RotateConnectionRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x0e\n\x02id\x18\x02 \x01(\x03R\x02id\x12\x1d\n\nrotate_key\x18\x03 \x01(\x08R\trotateKey\x12#\n\rrotate_secret\x18\x04 \x01(\x08R\x0crotateSecret\x124\n\x16secret_overlap_seconds\x18\x05 \x01(\x05R\x14secretOverlapSeconds"O\n\x18RotateConnectionResponse\x123\n\nconnection\x18\x01 \x01(\x0b2\x13.jisr.v1.ConnectionR\nconnection"=\n\x17RevokeConnectionRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x0e\n\x02id\x18\x02 \x01(\x03R\x02id"\x1a\n\x18RevokeConnectionResponse",\n\x16TestIntegrationRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"E\n\x17TestIntegrationResponse\x12*\n\x07attempt\x18\x01 \x01(\x0b2\x10.jisr.v1.AttemptR\x07attempt"(\n\x12GetOverviewRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"\x94\x03\n\x13GetOverviewResponse\x12F\n\x11connector_seen_at\x18\x01 \x01(\x0b2\x1a.google.protobuf.TimestampR\x0fconnectorSeenAt\x12!\n\x0chas_products\x18\x02 \x01(\x08R\x0bhasProducts\x12+\n\x11failed_deliveries\x18\x03 \x01(\x05R\x10failedDeliveries\x12/\n\x13retrying_deliveries\x18\x04 \x01(\x05R\x12retryingDeliveries\x127\n\x17suspended_subscriptions\x18\x05 \x01(\x05R\x16suspendedSubscriptions\x12+\n\x11retriable_batches\x18\x06 \x01(\x05R\x10retriableBatches\x12%\n\x0epending_quotes\x18\x07 \x01(\x05R\rpendingQuotes\x12\'\n\x05hours\x18\x08 \x03(\x0b2\x11.jisr.v1.ActivityR\x05hours"\xc4\x01\n\x08Activity\x120\n\x05start\x18\x01 \x01(\x0b2\x1a.google.protobuf.TimestampR\x05start\x12\x16\n\x06events\x18\x02 \x01(\x03R\x06events\x12%\n\x0erefused_events\x18\x03 \x01(\x03R\rrefusedEvents\x12\x1e\n\ndeliveries\x18\x04 \x01(\x03R\ndeliveries\x12\'\n\x0ffailed_attempts\x18\x05 \x01(\x03R\x0efailedAttempts2\xbf\t\n\x0bShopService\x12N\n\nCreateShop\x12\x1a.jisr.v1.CreateShopRequest\x1a\x1b.jisr.v1.CreateShopResponse"\x07\x82\xa8\x19\x03\n\x01\x05\x12N\n\tListShops\x12\x19.jisr.v1.ListShopsRequest\x1a\x1a.jisr.v1.ListShopsResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12H\n\x07GetShop\x12\x17.jisr.v1.GetShopRequest\x1a\x18.jisr.v1.GetShopResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12Q\n\nUpdateShop\x12\x1a.jisr.v1.UpdateShopRequest\x1a\x1b.jisr.v1.UpdateShopResponse"\n\x90\x02\x02\x82\xa8\x19\x03\n\x01\x04\x12]\n\x0eGetIntegration\x12\x1e.jisr.v1.GetIntegrationRequest\x1a\x1f.jisr.v1.GetIntegrationResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12l\n\x14ProvisionIntegration\x12$.jisr.v1.ProvisionIntegrationRequest\x1a%.jisr.v1.ProvisionIntegrationResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12i\n\x12DisableIntegration\x12".jisr.v1.DisableIntegrationRequest\x1a#.jisr.v1.DisableIntegrationResponse"\n\x90\x02\x02\x82\xa8\x19\x03\n\x01\x04\x12`\n\x10CreateConnection\x12 .jisr.v1.CreateConnectionRequest\x1a!.jisr.v1.CreateConnectionResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12`\n\x0fListConnections\x12\x1f.jisr.v1.ListConnectionsRequest\x1a .jisr.v1.ListConnectionsResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12`\n\x10RotateConnection\x12 .jisr.v1.RotateConnectionRequest\x1a!.jisr.v1.RotateConnectionResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12`\n\x10RevokeConnection\x12 .jisr.v1.RevokeConnectionRequest\x1a!.jisr.v1.RevokeConnectionResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12]\n\x0fTestIntegration\x12\x1f.jisr.v1.TestIntegrationRequest\x1a .jisr.v1.TestIntegrationResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12T\n\x0bGetOverview\x12\x1b.jisr.v1.GetOverviewRequest\x1a\x1c.jisr.v1.GetOverviewResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x1ajisr/v1/shop_service.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto\x1a\x12jisr/v1/shop.proto"\xcc\x03\n\x11CreateShopRequest\x12\x12\n\x04name\x18\x01 \x01(\tR\x04name\x12\x1a\n\x08currency\x18\x02 \x01(\tR\x08currency\x12.\n\tmatch_key\x18\x03 \x01(\x0e2\x11.jisr.v1.MatchKeyR\x08matchKey\x126\n\x0edefault_format\x18\x04 \x01(\x0e2\x0f.jisr.v1.FormatR\rdefaultFormat\x12H\n\ncolumn_map\x18\x05 \x03(\x0b2).jisr.v1.CreateShopRequest.ColumnMapEntryR\tcolumnMap\x124\n\x16surfaced_metadata_keys\x18\x06 \x03(\tR\x14surfacedMetadataKeys\x12!\n\x0corder_prefix\x18\x07 \x01(\tR\x0borderPrefix\x12$\n\x0eimage_base_url\x18\x08 \x01(\tR\x0cimageBaseUrl\x12\x18\n\x07country\x18\t \x01(\tR\x07country\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01"7\n\x12CreateShopResponse\x12!\n\x04shop\x18\x01 \x01(\x0b2\r.jisr.v1.ShopR\x04shop"N\n\x10ListShopsRequest\x12\x1b\n\tpage_size\x18\x01 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x02 \x01(\tR\tpageToken"`\n\x11ListShopsResponse\x12#\n\x05shops\x18\x01 \x03(\x0b2\r.jisr.v1.ShopR\x05shops\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"$\n\x0eGetShopRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"4\n\x0fGetShopResponse\x12!\n\x04shop\x18\x01 \x01(\x0b2\r.jisr.v1.ShopR\x04shop"\xf6\x05\n\x11UpdateShopRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x17\n\x04name\x18\x02 \x01(\tH\x00R\x04name\x88\x01\x01\x12\x1f\n\x08currency\x18\x03 \x01(\tH\x01R\x08currency\x88\x01\x01\x12.\n\tmatch_key\x18\x04 \x01(\x0e2\x11.jisr.v1.MatchKeyR\x08matchKey\x126\n\x0edefault_format\x18\x05 \x01(\x0e2\x0f.jisr.v1.FormatR\rdefaultFormat\x12`\n\ncolumn_map\x18\x06 \x03(\x0b2).jisr.v1.UpdateShopRequest.ColumnMapEntryR\tcolumnMapB\x16\x8a\xa8\x19\x12*\x10clear_column_map\x120\n\x10clear_column_map\x18\x07 \x01(\x08R\x0eclearColumnMapB\x06\x8a\xa8\x19\x028\x01\x12X\n\x16surfaced_metadata_keys\x18\x08 \x03(\tR\x14surfacedMetadataKeysB"\x8a\xa8\x19\x1e*\x1cclear_surfaced_metadata_keys\x12G\n\x1cclear_surfaced_metadata_keys\x18\t \x01(\x08R\x19clearSurfacedMetadataKeysB\x06\x8a\xa8\x19\x028\x01\x12&\n\x0corder_prefix\x18\n \x01(\tH\x02R\x0borderPrefix\x88\x01\x01\x12)\n\x0eimage_base_url\x18\x0b \x01(\tH\x03R\x0cimageBaseUrl\x88\x01\x01\x12\x1d\n\x07country\x18\x0c \x01(\tH\x04R\x07country\x88\x01\x01\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x07\n\x05_nameB\x0b\n\t_currencyB\x0f\n\r_order_prefixB\x11\n\x0f_image_base_urlB\n\n\x08_country"7\n\x12UpdateShopResponse\x12!\n\x04shop\x18\x01 \x01(\x0b2\r.jisr.v1.ShopR\x04shop"+\n\x15GetIntegrationRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"P\n\x16GetIntegrationResponse\x126\n\x0bintegration\x18\x01 \x01(\x0b2\x14.jisr.v1.IntegrationR\x0bintegration"\xeb\x03\n\x1bProvisionIntegrationRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12&\n\x0coutbound_url\x18\x02 \x01(\tH\x00R\x0boutboundUrl\x88\x01\x01\x12\x1d\n\nrotate_key\x18\x03 \x01(\x08R\trotateKey\x12#\n\rrotate_secret\x18\x04 \x01(\x08R\x0crotateSecret\x124\n\x16secret_overlap_seconds\x18\x05 \x01(\x05R\x14secretOverlapSeconds\x12\x82\x01\n\x10outbound_headers\x18\x06 \x03(\x0b29.jisr.v1.ProvisionIntegrationRequest.OutboundHeadersEntryR\x0foutboundHeadersB\x1c\x8a\xa8\x19\x18*\x16clear_outbound_headers\x12<\n\x16clear_outbound_headers\x18\x07 \x01(\x08R\x14clearOutboundHeadersB\x06\x8a\xa8\x19\x028\x01\x1aB\n\x14OutboundHeadersEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x0f\n\r_outbound_url"V\n\x1cProvisionIntegrationResponse\x126\n\x0bintegration\x18\x01 \x01(\x0b2\x14.jisr.v1.IntegrationR\x0bintegration"/\n\x19DisableIntegrationRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"T\n\x1aDisableIntegrationResponse\x126\n\x0bintegration\x18\x01 \x01(\x0b2\x14.jisr.v1.IntegrationR\x0bintegration"d\n\x17CreateConnectionRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12!\n\x04role\x18\x03 \x01(\x0e2\r.jisr.v1.RoleR\x04role"O\n\x18CreateConnectionResponse\x123\n\nconnection\x18\x01 \x01(\x0b2\x13.jisr.v1.ConnectionR\nconnection"h\n\x16ListConnectionsRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x1b\n\tpage_size\x18\x02 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x03 \x01(\tR\tpageToken"x\n\x17ListConnectionsResponse\x125\n\x0bconnections\x18\x01 \x03(\x0b2\x13.jisr.v1.ConnectionR\x0bconnections\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"\xb7\x01\n\x17RotateConnectionRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x0e\n\x02id\x18\x02 \x01(\x03R\x02id\x12\x1d\n\nrotate_key\x18\x03 \x01(\x08R\trotateKey\x12#\n\rrotate_secret\x18\x04 \x01(\x08R\x0crotateSecret\x124\n\x16secret_overlap_seconds\x18\x05 \x01(\x05R\x14secretOverlapSeconds"O\n\x18RotateConnectionResponse\x123\n\nconnection\x18\x01 \x01(\x0b2\x13.jisr.v1.ConnectionR\nconnection"=\n\x17RevokeConnectionRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x0e\n\x02id\x18\x02 \x01(\x03R\x02id"\x1a\n\x18RevokeConnectionResponse",\n\x16TestIntegrationRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"E\n\x17TestIntegrationResponse\x12*\n\x07attempt\x18\x01 \x01(\x0b2\x10.jisr.v1.AttemptR\x07attempt"(\n\x12GetOverviewRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop"\x94\x03\n\x13GetOverviewResponse\x12F\n\x11connector_seen_at\x18\x01 \x01(\x0b2\x1a.google.protobuf.TimestampR\x0fconnectorSeenAt\x12!\n\x0chas_products\x18\x02 \x01(\x08R\x0bhasProducts\x12+\n\x11failed_deliveries\x18\x03 \x01(\x05R\x10failedDeliveries\x12/\n\x13retrying_deliveries\x18\x04 \x01(\x05R\x12retryingDeliveries\x127\n\x17suspended_subscriptions\x18\x05 \x01(\x05R\x16suspendedSubscriptions\x12+\n\x11retriable_batches\x18\x06 \x01(\x05R\x10retriableBatches\x12%\n\x0epending_quotes\x18\x07 \x01(\x05R\rpendingQuotes\x12\'\n\x05hours\x18\x08 \x03(\x0b2\x11.jisr.v1.ActivityR\x05hours"\xc4\x01\n\x08Activity\x120\n\x05start\x18\x01 \x01(\x0b2\x1a.google.protobuf.TimestampR\x05start\x12\x16\n\x06events\x18\x02 \x01(\x03R\x06events\x12%\n\x0erefused_events\x18\x03 \x01(\x03R\rrefusedEvents\x12\x1e\n\ndeliveries\x18\x04 \x01(\x03R\ndeliveries\x12\'\n\x0ffailed_attempts\x18\x05 \x01(\x03R\x0efailedAttempts2\xbf\t\n\x0bShopService\x12N\n\nCreateShop\x12\x1a.jisr.v1.CreateShopRequest\x1a\x1b.jisr.v1.CreateShopResponse"\x07\x82\xa8\x19\x03\n\x01\x05\x12N\n\tListShops\x12\x19.jisr.v1.ListShopsRequest\x1a\x1a.jisr.v1.ListShopsResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12H\n\x07GetShop\x12\x17.jisr.v1.GetShopRequest\x1a\x18.jisr.v1.GetShopResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12Q\n\nUpdateShop\x12\x1a.jisr.v1.UpdateShopRequest\x1a\x1b.jisr.v1.UpdateShopResponse"\n\x90\x02\x02\x82\xa8\x19\x03\n\x01\x04\x12]\n\x0eGetIntegration\x12\x1e.jisr.v1.GetIntegrationRequest\x1a\x1f.jisr.v1.GetIntegrationResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12l\n\x14ProvisionIntegration\x12$.jisr.v1.ProvisionIntegrationRequest\x1a%.jisr.v1.ProvisionIntegrationResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12i\n\x12DisableIntegration\x12".jisr.v1.DisableIntegrationRequest\x1a#.jisr.v1.DisableIntegrationResponse"\n\x90\x02\x02\x82\xa8\x19\x03\n\x01\x04\x12`\n\x10CreateConnection\x12 .jisr.v1.CreateConnectionRequest\x1a!.jisr.v1.CreateConnectionResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12`\n\x0fListConnections\x12\x1f.jisr.v1.ListConnectionsRequest\x1a .jisr.v1.ListConnectionsResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04\x12`\n\x10RotateConnection\x12 .jisr.v1.RotateConnectionRequest\x1a!.jisr.v1.RotateConnectionResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12`\n\x10RevokeConnection\x12 .jisr.v1.RevokeConnectionRequest\x1a!.jisr.v1.RevokeConnectionResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12]\n\x0fTestIntegration\x12\x1f.jisr.v1.TestIntegrationRequest\x1a .jisr.v1.TestIntegrationResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12T\n\x0bGetOverview\x12\x1b.jisr.v1.GetOverviewRequest\x1a\x1c.jisr.v1.GetOverviewResponse"\n\x90\x02\x01\x82\xa8\x19\x03\n\x01\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         batch_pb.desc(),

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from protobuf.wkt.google.protobuf.timestamp_pb import Timestamp
 
 
-_SubscriptionFields: TypeAlias = Literal["id", "connection_id", "dialect", "url", "topics", "suspended", "suspended_reason", "created_at"]
+_SubscriptionFields: TypeAlias = Literal["id", "connection_id", "dialect", "url", "topics", "suspended", "suspended_reason", "created_at", "header_names", "expired_deliveries"]
 
 class Subscription(Message[_SubscriptionFields]):
     """
@@ -81,9 +81,21 @@ class Subscription(Message[_SubscriptionFields]):
             ```proto
             optional google.protobuf.Timestamp created_at = 8;
             ```
+        header_names:
+            The names of the headers that are sent with each delivery. Their values are secrets.
+
+            ```proto
+            repeated string header_names = 9;
+            ```
+        expired_deliveries:
+            How many deliveries were dropped because it did not take them in time.
+
+            ```proto
+            int64 expired_deliveries = 10;
+            ```
     """
 
-    __slots__ = ("id", "connection_id", "dialect", "url", "topics", "suspended", "suspended_reason", "created_at")
+    __slots__ = ("id", "connection_id", "dialect", "url", "topics", "suspended", "suspended_reason", "created_at", "header_names", "expired_deliveries")
 
     if TYPE_CHECKING:
 
@@ -98,6 +110,8 @@ class Subscription(Message[_SubscriptionFields]):
             suspended: bool = False,
             suspended_reason: str = "",
             created_at: Timestamp | None = None,
+            header_names: list[str] | None = None,
+            expired_deliveries: int = 0,
         ) -> None:
             pass
 
@@ -109,6 +123,8 @@ class Subscription(Message[_SubscriptionFields]):
         suspended: bool
         suspended_reason: str
         created_at: Timestamp | None
+        header_names: list[str]
+        expired_deliveries: int
 
 class Dialect(Enum):
     """
@@ -159,7 +175,7 @@ class Dialect(Enum):
 
 
 _DESC = file_desc(
-    b'\n\x1ajisr/v1/subscription.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto"\xb2\x02\n\x0cSubscription\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12#\n\rconnection_id\x18\x02 \x01(\x03R\x0cconnectionId\x12*\n\x07dialect\x18\x03 \x01(\x0e2\x10.jisr.v1.DialectR\x07dialect\x12\x15\n\x03url\x18\x04 \x01(\tH\x00R\x03url\x88\x01\x01\x12\x16\n\x06topics\x18\x05 \x03(\tR\x06topics\x12\x1c\n\tsuspended\x18\x06 \x01(\x08R\tsuspended\x121\n\x10suspended_reason\x18\x07 \x01(\tR\x0fsuspendedReasonB\x06\x8a\xa8\x19\x02\x10\x01\x129\n\ncreated_at\x18\x08 \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAtB\x06\n\x04_url*\x8a\x01\n\x07Dialect\x12\x17\n\x13DIALECT_UNSPECIFIED\x10\x00\x12\x12\n\x0eDIALECT_NATIVE\x10\x01\x12\x15\n\x11DIALECT_CANONICAL\x10\x02\x12\x13\n\x0fDIALECT_SHOPKIT\x10\x03\x12\x13\n\x0fDIALECT_HUBRISE\x10\x04\x12\x11\n\rDIALECT_KEETA\x10\x05B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x1ajisr/v1/subscription.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto"\x94\x03\n\x0cSubscription\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12#\n\rconnection_id\x18\x02 \x01(\x03R\x0cconnectionId\x12*\n\x07dialect\x18\x03 \x01(\x0e2\x10.jisr.v1.DialectR\x07dialect\x12\x15\n\x03url\x18\x04 \x01(\tH\x00R\x03url\x88\x01\x01\x12\x16\n\x06topics\x18\x05 \x03(\tR\x06topics\x12\x1c\n\tsuspended\x18\x06 \x01(\x08R\tsuspended\x121\n\x10suspended_reason\x18\x07 \x01(\tR\x0fsuspendedReasonB\x06\x8a\xa8\x19\x02\x10\x01\x129\n\ncreated_at\x18\x08 \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt\x12)\n\x0cheader_names\x18\t \x03(\tR\x0bheaderNamesB\x06\x8a\xa8\x19\x02\x10\x01\x125\n\x12expired_deliveries\x18\n \x01(\x03R\x11expiredDeliveriesB\x06\x8a\xa8\x19\x02\x10\x01B\x06\n\x04_url*\x8a\x01\n\x07Dialect\x12\x17\n\x13DIALECT_UNSPECIFIED\x10\x00\x12\x12\n\x0eDIALECT_NATIVE\x10\x01\x12\x15\n\x11DIALECT_CANONICAL\x10\x02\x12\x13\n\x0fDIALECT_SHOPKIT\x10\x03\x12\x13\n\x0fDIALECT_HUBRISE\x10\x04\x12\x11\n\rDIALECT_KEETA\x10\x05B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         options_pb.desc(),

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .subscription_pb import Dialect, Subscription
 
 
-_CreateSubscriptionRequestFields: TypeAlias = Literal["url", "topics", "dialect"]
+_CreateSubscriptionRequestFields: TypeAlias = Literal["url", "topics", "dialect", "headers"]
 
 class CreateSubscriptionRequest(Message[_CreateSubscriptionRequestFields]):
     """
@@ -55,9 +55,15 @@ class CreateSubscriptionRequest(Message[_CreateSubscriptionRequestFields]):
             ```proto
             jisr.v1.Dialect dialect = 3;
             ```
+        headers:
+            Headers to send with each delivery, as for a gateway. They are never shown again.
+
+            ```proto
+            map<string, string> headers = 4;
+            ```
     """
 
-    __slots__ = ("url", "topics", "dialect")
+    __slots__ = ("url", "topics", "dialect", "headers")
 
     if TYPE_CHECKING:
 
@@ -67,12 +73,14 @@ class CreateSubscriptionRequest(Message[_CreateSubscriptionRequestFields]):
             url: str = "",
             topics: list[str] | None = None,
             dialect: Dialect | None = None,
+            headers: dict[str, str] | None = None,
         ) -> None:
             pass
 
         url: str
         topics: list[str]
         dialect: Dialect
+        headers: dict[str, str]
 
 _CreateSubscriptionResponseFields: TypeAlias = Literal["subscription"]
 
@@ -250,7 +258,7 @@ class GetSubscriptionResponse(Message[_GetSubscriptionResponseFields]):
 
         subscription: Subscription | None
 
-_UpdateSubscriptionRequestFields: TypeAlias = Literal["id", "url", "topics"]
+_UpdateSubscriptionRequestFields: TypeAlias = Literal["id", "url", "topics", "headers", "clear_headers"]
 
 class UpdateSubscriptionRequest(Message[_UpdateSubscriptionRequestFields]):
     """
@@ -279,9 +287,21 @@ class UpdateSubscriptionRequest(Message[_UpdateSubscriptionRequestFields]):
             ```proto
             repeated string topics = 3;
             ```
+        headers:
+            Replaces all the headers.
+
+            ```proto
+            map<string, string> headers = 4;
+            ```
+        clear_headers:
+            Removes them. A null or empty `headers` in plain JSON.
+
+            ```proto
+            bool clear_headers = 5;
+            ```
     """
 
-    __slots__ = ("id", "url", "topics")
+    __slots__ = ("id", "url", "topics", "headers", "clear_headers")
 
     if TYPE_CHECKING:
 
@@ -291,12 +311,16 @@ class UpdateSubscriptionRequest(Message[_UpdateSubscriptionRequestFields]):
             id: int = 0,
             url: str | None = None,
             topics: list[str] | None = None,
+            headers: dict[str, str] | None = None,
+            clear_headers: bool = False,
         ) -> None:
             pass
 
         id: int
         url: str
         topics: list[str]
+        headers: dict[str, str]
+        clear_headers: bool
 
 _UpdateSubscriptionResponseFields: TypeAlias = Literal["subscription"]
 
@@ -880,7 +904,7 @@ class AcknowledgeChangesResponse(Message[_AcknowledgeChangesResponseFields]):
 
 
 _DESC = file_desc(
-    b'\n"jisr/v1/subscription_service.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x14jisr/v1/change.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto\x1a\x1ajisr/v1/subscription.proto"q\n\x19CreateSubscriptionRequest\x12\x10\n\x03url\x18\x01 \x01(\tR\x03url\x12\x16\n\x06topics\x18\x02 \x03(\tR\x06topics\x12*\n\x07dialect\x18\x03 \x01(\x0e2\x10.jisr.v1.DialectR\x07dialect"W\n\x1aCreateSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"V\n\x18ListSubscriptionsRequest\x12\x1b\n\tpage_size\x18\x01 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x02 \x01(\tR\tpageToken"\x80\x01\n\x19ListSubscriptionsResponse\x12;\n\rsubscriptions\x18\x01 \x03(\x0b2\x15.jisr.v1.SubscriptionR\rsubscriptions\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"(\n\x16GetSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"T\n\x17GetSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"b\n\x19UpdateSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x15\n\x03url\x18\x02 \x01(\tH\x00R\x03url\x88\x01\x01\x12\x16\n\x06topics\x18\x03 \x03(\tR\x06topicsB\x06\n\x04_url"W\n\x1aUpdateSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"+\n\x19DeleteSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"\x1c\n\x1aDeleteSubscriptionResponse")\n\x17TestSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"F\n\x18TestSubscriptionResponse\x12*\n\x07attempt\x18\x01 \x01(\x0b2\x10.jisr.v1.AttemptR\x07attempt",\n\x1aSuspendSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"X\n\x1bSuspendSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"+\n\x19ResumeSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"W\n\x1aResumeSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"]\n\x19ReplaySubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x120\n\x05since\x18\x02 \x01(\x0b2\x1a.google.protobuf.TimestampR\x05since"4\n\x1aReplaySubscriptionResponse\x12\x16\n\x06queued\x18\x01 \x01(\x05R\x06queued"^\n\x10ListInboxRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x1b\n\tpage_size\x18\x02 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x03 \x01(\tR\tpageToken"f\n\x11ListInboxResponse\x12)\n\x07changes\x18\x01 \x03(\x0b2\x0f.jisr.v1.ChangeR\x07changes\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"D\n\x15GetInboxChangeRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x1b\n\tchange_id\x18\x02 \x01(\tR\x08changeId"A\n\x16GetInboxChangeResponse\x12\'\n\x06change\x18\x01 \x01(\x0b2\x0f.jisr.v1.ChangeR\x06change"J\n\x19AcknowledgeChangesRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x1d\n\nchange_ids\x18\x02 \x03(\tR\tchangeIds"@\n\x1aAcknowledgeChangesResponse\x12"\n\x0cacknowledged\x18\x01 \x01(\x05R\x0cacknowledged2\xfb\t\n\x13SubscriptionService\x12i\n\x12CreateSubscription\x12".jisr.v1.CreateSubscriptionRequest\x1a#.jisr.v1.CreateSubscriptionResponse"\n\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12i\n\x11ListSubscriptions\x12!.jisr.v1.ListSubscriptionsRequest\x1a".jisr.v1.ListSubscriptionsResponse"\r\x90\x02\x01\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12c\n\x0fGetSubscription\x12\x1f.jisr.v1.GetSubscriptionRequest\x1a .jisr.v1.GetSubscriptionResponse"\r\x90\x02\x01\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12l\n\x12UpdateSubscription\x12".jisr.v1.UpdateSubscriptionRequest\x1a#.jisr.v1.UpdateSubscriptionResponse"\r\x90\x02\x02\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12i\n\x12DeleteSubscription\x12".jisr.v1.DeleteSubscriptionRequest\x1a#.jisr.v1.DeleteSubscriptionResponse"\n\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12c\n\x10TestSubscription\x12 .jisr.v1.TestSubscriptionRequest\x1a!.jisr.v1.TestSubscriptionResponse"\n\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12o\n\x13SuspendSubscription\x12#.jisr.v1.SuspendSubscriptionRequest\x1a$.jisr.v1.SuspendSubscriptionResponse"\r\x90\x02\x02\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12l\n\x12ResumeSubscription\x12".jisr.v1.ResumeSubscriptionRequest\x1a#.jisr.v1.ResumeSubscriptionResponse"\r\x90\x02\x02\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12i\n\x12ReplaySubscription\x12".jisr.v1.ReplaySubscriptionRequest\x1a#.jisr.v1.ReplaySubscriptionResponse"\n\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12Q\n\tListInbox\x12\x19.jisr.v1.ListInboxRequest\x1a\x1a.jisr.v1.ListInboxResponse"\r\x90\x02\x01\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12`\n\x0eGetInboxChange\x12\x1e.jisr.v1.GetInboxChangeRequest\x1a\x1f.jisr.v1.GetInboxChangeResponse"\r\x90\x02\x01\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12l\n\x12AcknowledgeChanges\x12".jisr.v1.AcknowledgeChangesRequest\x1a#.jisr.v1.AcknowledgeChangesResponse"\r\x90\x02\x02\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n"jisr/v1/subscription_service.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x14jisr/v1/change.proto\x1a\x16jisr/v1/delivery.proto\x1a\x15jisr/v1/options.proto\x1a\x1ajisr/v1/subscription.proto"\xf8\x01\n\x19CreateSubscriptionRequest\x12\x10\n\x03url\x18\x01 \x01(\tR\x03url\x12\x16\n\x06topics\x18\x02 \x03(\tR\x06topics\x12*\n\x07dialect\x18\x03 \x01(\x0e2\x10.jisr.v1.DialectR\x07dialect\x12I\n\x07headers\x18\x04 \x03(\x0b2/.jisr.v1.CreateSubscriptionRequest.HeadersEntryR\x07headers\x1a:\n\x0cHeadersEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01"W\n\x1aCreateSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"V\n\x18ListSubscriptionsRequest\x12\x1b\n\tpage_size\x18\x01 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x02 \x01(\tR\tpageToken"\x80\x01\n\x19ListSubscriptionsResponse\x12;\n\rsubscriptions\x18\x01 \x03(\x0b2\x15.jisr.v1.SubscriptionR\rsubscriptions\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"(\n\x16GetSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"T\n\x17GetSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"\xab\x02\n\x19UpdateSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x15\n\x03url\x18\x02 \x01(\tH\x00R\x03url\x88\x01\x01\x12\x16\n\x06topics\x18\x03 \x03(\tR\x06topics\x12^\n\x07headers\x18\x04 \x03(\x0b2/.jisr.v1.UpdateSubscriptionRequest.HeadersEntryR\x07headersB\x13\x8a\xa8\x19\x0f*\rclear_headers\x12+\n\rclear_headers\x18\x05 \x01(\x08R\x0cclearHeadersB\x06\x8a\xa8\x19\x028\x01\x1a:\n\x0cHeadersEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x06\n\x04_url"W\n\x1aUpdateSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"+\n\x19DeleteSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"\x1c\n\x1aDeleteSubscriptionResponse")\n\x17TestSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"F\n\x18TestSubscriptionResponse\x12*\n\x07attempt\x18\x01 \x01(\x0b2\x10.jisr.v1.AttemptR\x07attempt",\n\x1aSuspendSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"X\n\x1bSuspendSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"+\n\x19ResumeSubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id"W\n\x1aResumeSubscriptionResponse\x129\n\x0csubscription\x18\x01 \x01(\x0b2\x15.jisr.v1.SubscriptionR\x0csubscription"]\n\x19ReplaySubscriptionRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x120\n\x05since\x18\x02 \x01(\x0b2\x1a.google.protobuf.TimestampR\x05since"4\n\x1aReplaySubscriptionResponse\x12\x16\n\x06queued\x18\x01 \x01(\x05R\x06queued"^\n\x10ListInboxRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x1b\n\tpage_size\x18\x02 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x03 \x01(\tR\tpageToken"f\n\x11ListInboxResponse\x12)\n\x07changes\x18\x01 \x03(\x0b2\x0f.jisr.v1.ChangeR\x07changes\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"D\n\x15GetInboxChangeRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x1b\n\tchange_id\x18\x02 \x01(\tR\x08changeId"A\n\x16GetInboxChangeResponse\x12\'\n\x06change\x18\x01 \x01(\x0b2\x0f.jisr.v1.ChangeR\x06change"J\n\x19AcknowledgeChangesRequest\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x1d\n\nchange_ids\x18\x02 \x03(\tR\tchangeIds"@\n\x1aAcknowledgeChangesResponse\x12"\n\x0cacknowledged\x18\x01 \x01(\x05R\x0cacknowledged2\xfb\t\n\x13SubscriptionService\x12i\n\x12CreateSubscription\x12".jisr.v1.CreateSubscriptionRequest\x1a#.jisr.v1.CreateSubscriptionResponse"\n\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12i\n\x11ListSubscriptions\x12!.jisr.v1.ListSubscriptionsRequest\x1a".jisr.v1.ListSubscriptionsResponse"\r\x90\x02\x01\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12c\n\x0fGetSubscription\x12\x1f.jisr.v1.GetSubscriptionRequest\x1a .jisr.v1.GetSubscriptionResponse"\r\x90\x02\x01\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12l\n\x12UpdateSubscription\x12".jisr.v1.UpdateSubscriptionRequest\x1a#.jisr.v1.UpdateSubscriptionResponse"\r\x90\x02\x02\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12i\n\x12DeleteSubscription\x12".jisr.v1.DeleteSubscriptionRequest\x1a#.jisr.v1.DeleteSubscriptionResponse"\n\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12c\n\x10TestSubscription\x12 .jisr.v1.TestSubscriptionRequest\x1a!.jisr.v1.TestSubscriptionResponse"\n\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12o\n\x13SuspendSubscription\x12#.jisr.v1.SuspendSubscriptionRequest\x1a$.jisr.v1.SuspendSubscriptionResponse"\r\x90\x02\x02\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12l\n\x12ResumeSubscription\x12".jisr.v1.ResumeSubscriptionRequest\x1a#.jisr.v1.ResumeSubscriptionResponse"\r\x90\x02\x02\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12i\n\x12ReplaySubscription\x12".jisr.v1.ReplaySubscriptionRequest\x1a#.jisr.v1.ReplaySubscriptionResponse"\n\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12Q\n\tListInbox\x12\x19.jisr.v1.ListInboxRequest\x1a\x1a.jisr.v1.ListInboxResponse"\r\x90\x02\x01\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12`\n\x0eGetInboxChange\x12\x1e.jisr.v1.GetInboxChangeRequest\x1a\x1f.jisr.v1.GetInboxChangeResponse"\r\x90\x02\x01\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04\x12l\n\x12AcknowledgeChanges\x12".jisr.v1.AcknowledgeChangesRequest\x1a#.jisr.v1.AcknowledgeChangesResponse"\r\x90\x02\x02\x82\xa8\x19\x06\n\x04\x01\x02\x03\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         change_pb.desc(),

@@ -14,11 +14,12 @@ class BatchService
         if (static::$is_initialized == true) {
           return;
         }
+        \GPBMetadata\Google\Protobuf\Timestamp::initOnce();
         \GPBMetadata\Jisr\V1\Batch::initOnce();
         $pool->internalAddGeneratedFile(
             '
- 
-jisr/v1/batch_service.protojisr.v1"≠
+ê
+jisr/v1/batch_service.protojisr.v1jisr/v1/batch.proto"ﬁ
 UploadBatchRequest
 file (Rfile\'
 format (2.jisr.v1.FormatRformat
@@ -31,7 +32,8 @@ class BatchService
 force	 (RforceI
 
 column_map
- (2*.jisr.v1.UploadBatchRequest.ColumnMapEntryR	columnMap<
+ (2*.jisr.v1.UploadBatchRequest.ColumnMapEntryR	columnMap/
+as_of (2.google.protobuf.TimestampRasOf<
 ColumnMapEntry
 key (	Rkey
 value (	Rvalue:8";

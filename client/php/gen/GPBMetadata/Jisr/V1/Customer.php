@@ -17,8 +17,8 @@ class Customer
         \GPBMetadata\Google\Protobuf\Timestamp::initOnce();
         $pool->internalAddGeneratedFile(
             '
-ö
-jisr/v1/customer.protojisr.v1"›
+¥
+jisr/v1/customer.protojisr.v1"Ê
 Customer
 id (Rid
 name (	Rname
@@ -33,7 +33,8 @@ total_fils (R	totalFils
 erased	 (Rerased9
 
 created_at
- (2.google.protobuf.TimestampR	createdAtB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1bproto3'
+ (2.google.protobuf.TimestampR	createdAt-
+undelivered_orders (	RundeliveredOrdersB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1bproto3'
         , true);
 
         static::$is_initialized = true;

@@ -18,7 +18,7 @@ class DeliveryService
         \GPBMetadata\Jisr\V1\Delivery::initOnce();
         $pool->internalAddGeneratedFile(
             '
-ë
+≠
 
 jisr/v1/delivery_service.protojisr.v1jisr/v1/delivery.proto"ﬁ
 ListDeliveriesRequest
@@ -47,9 +47,10 @@ deliveries&
 RedriveDeliveriesRequest
 shop (	Rshop0
 since (2.google.protobuf.TimestampRsince0
-until (2.google.protobuf.TimestampRuntil"7
+until (2.google.protobuf.TimestampRuntil"S
 RedriveDeliveriesResponse
-redriven (Rredriven2Í
+redriven (Rredriven
+retrying (Rretrying2Í
 DeliveryServiceV
 ListDeliveries.jisr.v1.ListDeliveriesRequest.jisr.v1.ListDeliveriesResponse"êM
 GetDelivery.jisr.v1.GetDeliveryRequest.jisr.v1.GetDeliveryResponse"êT

@@ -246,7 +246,7 @@ export type Stock = Message<"jisr.v1.Stock"> & {
   externalId?: string | undefined;
 
   /**
-   * Units on hand; unset if unknown.
+   * Units that can be sold; unset if unknown.
    *
    * @generated from field: optional int64 stock_qty = 3;
    */

@@ -6,13 +6,14 @@ import type { GenFile, GenMessage } from "@bufbuild/protobuf/codegenv2";
 import { fileDesc, messageDesc } from "@bufbuild/protobuf/codegenv2";
 import type { Timestamp } from "@bufbuild/protobuf/wkt";
 import { file_google_protobuf_timestamp } from "@bufbuild/protobuf/wkt";
+import { file_jisr_v1_options } from "./options_pb.js";
 import type { Message } from "@bufbuild/protobuf";
 
 /**
  * Describes the file jisr/v1/customer.proto.
  */
 export const file_jisr_v1_customer: GenFile = /*@__PURE__*/
-  fileDesc("ChZqaXNyL3YxL2N1c3RvbWVyLnByb3RvEgdqaXNyLnYxIsoBCghDdXN0b21lchIKCgJpZBgBIAEoAxIMCgRuYW1lGAIgASgJEg0KBXBob25lGAMgASgJEg0KBWVtYWlsGAQgASgJEgwKBGFyZWEYBSABKAkSDwoHYWRkcmVzcxgGIAEoCRITCgtvcmRlcl9jb3VudBgHIAEoBRISCgp0b3RhbF9maWxzGAggASgDEg4KBmVyYXNlZBgJIAEoCBIuCgpjcmVhdGVkX2F0GAogASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcEItWitnaXRodWIuY29tL2ppc3ItaHViL2ppc3IvZ2VuL2ppc3IvdjE7amlzcnYxYgZwcm90bzM", [file_google_protobuf_timestamp]);
+  fileDesc("ChZqaXNyL3YxL2N1c3RvbWVyLnByb3RvEgdqaXNyLnYxIu4BCghDdXN0b21lchIKCgJpZBgBIAEoAxIMCgRuYW1lGAIgASgJEg0KBXBob25lGAMgASgJEg0KBWVtYWlsGAQgASgJEgwKBGFyZWEYBSABKAkSDwoHYWRkcmVzcxgGIAEoCRITCgtvcmRlcl9jb3VudBgHIAEoBRISCgp0b3RhbF9maWxzGAggASgDEg4KBmVyYXNlZBgJIAEoCBIuCgpjcmVhdGVkX2F0GAogASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIiChJ1bmRlbGl2ZXJlZF9vcmRlcnMYCyADKAlCBoqoGQIQAUItWitnaXRodWIuY29tL2ppc3ItaHViL2ppc3IvZ2VuL2ppc3IvdjE7amlzcnYxYgZwcm90bzM", [file_google_protobuf_timestamp, file_jisr_v1_options]);
 
 /**
  * A shopper, kept from their orders. Orders with one phone number, or else one
@@ -90,6 +91,14 @@ export type Customer = Message<"jisr.v1.Customer"> & {
    * @generated from field: google.protobuf.Timestamp created_at = 10;
    */
   createdAt?: Timestamp | undefined;
+
+  /**
+   * Only in the reply to an erasure: the orders that the shop's system has not
+   * received, and will now get without the customer's details.
+   *
+   * @generated from field: repeated string undelivered_orders = 11;
+   */
+  undeliveredOrders: string[];
 };
 
 /**

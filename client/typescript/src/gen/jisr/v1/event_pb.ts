@@ -35,7 +35,7 @@ export type Event = Message<"jisr.v1.Event"> & {
 
   /**
    * When it happened. An event never undoes a newer one; one with no time
-   * always applies, and a time in the future counts as now.
+   * always applies. A time in the future counts as now, and gets a warning.
    *
    * @generated from field: google.protobuf.Timestamp occurred_at = 2;
    */
@@ -533,7 +533,8 @@ export enum EventStatus {
   ERROR = 4,
 
   /**
-   * A channel's message that came before its order, and is applied when that comes.
+   * In the log: it came before its order, or before the link to the id that it
+   * names, and is applied when that comes.
    *
    * @generated from enum value: EVENT_STATUS_WAITING = 5;
    */

@@ -12,7 +12,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file jisr/v1/options.proto.
  */
 export const file_jisr_v1_options: GenFile = /*@__PURE__*/
-  fileDesc("ChVqaXNyL3YxL29wdGlvbnMucHJvdG8SB2ppc3IudjEiZwoGQWNjZXNzEhwKBXJvbGVzGAEgAygOMg0uamlzci52MS5Sb2xlEiYKCnJhdGVfbGltaXQYAiABKA4yEi5qaXNyLnYxLlJhdGVMaW1pdBIXCg9tYXhfcmVxdWVzdF9taWIYAyABKAUijAEKCEpzb25Gb3JtEgwKBG5hbWUYASABKAkSEgoKb21pdF9lbXB0eRgCIAEoCBILCgNyYXcYAyABKAgSFwoPY3VycmVuY3lfcHJlZml4GAQgASgJEhIKCmNsZWFyZWRfYnkYBSABKAkSEgoKZXZlbnRfdHlwZRgGIAEoCRIQCghycGNfb25seRgHIAEoCCqPAQoEUm9sZRIUChBST0xFX1VOU1BFQ0lGSUVEEAASEgoOUk9MRV9DT05ORUNUT1IQARITCg9ST0xFX1NUT1JFRlJPTlQQAhITCg9ST0xFX1NVQlNDUklCRVIQAxIOCgpST0xFX09XTkVSEAQSEQoNUk9MRV9PUEVSQVRPUhAFEhAKDFJPTEVfQ0hBTk5FTBAGKlMKCVJhdGVMaW1pdBIaChZSQVRFX0xJTUlUX1VOU1BFQ0lGSUVEEAASFQoRUkFURV9MSU1JVF9FVkVOVFMQARITCg9SQVRFX0xJTUlUX0JVTEsQAjpJCgZhY2Nlc3MSHi5nb29nbGUucHJvdG9idWYuTWV0aG9kT3B0aW9ucxiAlQMgASgLMg8uamlzci52MS5BY2Nlc3NSBmFjY2VzczpGCgRqc29uEh0uZ29vZ2xlLnByb3RvYnVmLkZpZWxkT3B0aW9ucxiBlQMgASgLMhEuamlzci52MS5Kc29uRm9ybVIEanNvbjpICg5pZ25vcmVfdW5rbm93bhIfLmdvb2dsZS5wcm90b2J1Zi5NZXNzYWdlT3B0aW9ucxiClQMgASgIUg1pZ25vcmVVbmtub3duQi1aK2dpdGh1Yi5jb20vamlzci1odWIvamlzci9nZW4vamlzci92MTtqaXNydjFiBnByb3RvMw", [file_google_protobuf_descriptor]);
+  fileDesc("ChVqaXNyL3YxL29wdGlvbnMucHJvdG8SB2ppc3IudjEiZwoGQWNjZXNzEhwKBXJvbGVzGAEgAygOMg0uamlzci52MS5Sb2xlEiYKCnJhdGVfbGltaXQYAiABKA4yEi5qaXNyLnYxLlJhdGVMaW1pdBIXCg9tYXhfcmVxdWVzdF9taWIYAyABKAUijAEKCEpzb25Gb3JtEgwKBG5hbWUYASABKAkSEgoKb21pdF9lbXB0eRgCIAEoCBILCgNyYXcYAyABKAgSFwoPY3VycmVuY3lfcHJlZml4GAQgASgJEhIKCmNsZWFyZWRfYnkYBSABKAkSEgoKZXZlbnRfdHlwZRgGIAEoCRIQCghycGNfb25seRgHIAEoCCqxAQoEUm9sZRIUChBST0xFX1VOU1BFQ0lGSUVEEAASEgoOUk9MRV9DT05ORUNUT1IQARITCg9ST0xFX1NUT1JFRlJPTlQQAhITCg9ST0xFX1NVQlNDUklCRVIQAxIOCgpST0xFX09XTkVSEAQSEQoNUk9MRV9PUEVSQVRPUhAFEhAKDFJPTEVfQ0hBTk5FTBAGEg4KClJPTEVfQUdFTlQQBxIQCgxST0xFX0NBVEFMT0cQCCpTCglSYXRlTGltaXQSGgoWUkFURV9MSU1JVF9VTlNQRUNJRklFRBAAEhUKEVJBVEVfTElNSVRfRVZFTlRTEAESEwoPUkFURV9MSU1JVF9CVUxLEAI6SQoGYWNjZXNzEh4uZ29vZ2xlLnByb3RvYnVmLk1ldGhvZE9wdGlvbnMYgJUDIAEoCzIPLmppc3IudjEuQWNjZXNzUgZhY2Nlc3M6RgoEanNvbhIdLmdvb2dsZS5wcm90b2J1Zi5GaWVsZE9wdGlvbnMYgZUDIAEoCzIRLmppc3IudjEuSnNvbkZvcm1SBGpzb246SAoOaWdub3JlX3Vua25vd24SHy5nb29nbGUucHJvdG9idWYuTWVzc2FnZU9wdGlvbnMYgpUDIAEoCFINaWdub3JlVW5rbm93bkItWitnaXRodWIuY29tL2ppc3ItaHViL2ppc3IvZ2VuL2ppc3IvdjE7amlzcnYxYgZwcm90bzM", [file_google_protobuf_descriptor]);
 
 /**
  * The terms on which an RPC and its JSON route are served.
@@ -134,7 +134,8 @@ export enum Role {
   CONNECTOR = 1,
 
   /**
-   * Sells for the shop: reads the catalog, places and follows orders.
+   * Sells for the shop: reads the catalog and every order and customer, and
+   * places orders at any price.
    *
    * @generated from enum value: ROLE_STOREFRONT = 2;
    */
@@ -167,6 +168,21 @@ export enum Role {
    * @generated from enum value: ROLE_CHANNEL = 6;
    */
   CHANNEL = 6,
+
+  /**
+   * A chatbot: reads the catalog and hours, and places, reads and cancels only
+   * its own orders, at the shop's prices.
+   *
+   * @generated from enum value: ROLE_AGENT = 7;
+   */
+  AGENT = 7,
+
+  /**
+   * Only reads the catalog, so its key is safe in a web page.
+   *
+   * @generated from enum value: ROLE_CATALOG = 8;
+   */
+  CATALOG = 8,
 }
 
 /**

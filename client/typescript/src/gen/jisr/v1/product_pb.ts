@@ -13,7 +13,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file jisr/v1/product.proto.
  */
 export const file_jisr_v1_product: GenFile = /*@__PURE__*/
-  fileDesc("ChVqaXNyL3YxL3Byb2R1Y3QucHJvdG8SB2ppc3IudjEigAcKB1Byb2R1Y3QSCwoDc2t1GAEgASgJEhgKC2V4dGVybmFsX2lkGAIgASgJSACIAQESFAoHYmFyY29kZRgDIAEoCUgBiAEBEhAKCHRpdGxlX2VuGAQgASgJEhAKCHRpdGxlX2FyGAUgASgJEg8KB2Rlc2NfZW4YBiABKAkSDwoHZGVzY19hchgHIAEoCRIXCgpwcmljZV9maWxzGAggASgDSAKIAQESRwoNcHJpY2VfZGVjaW1hbBgJIAMoCzIiLmppc3IudjEuUHJvZHVjdC5QcmljZURlY2ltYWxFbnRyeUIMiqgZCCIGcHJpY2VfEiAKE2Rpc2NvdW50X3ByaWNlX2ZpbHMYCiABKANIA4gBARJhChZkaXNjb3VudF9wcmljZV9kZWNpbWFsGAsgAygLMiouamlzci52MS5Qcm9kdWN0LkRpc2NvdW50UHJpY2VEZWNpbWFsRW50cnlCFYqoGREiD2Rpc2NvdW50X3ByaWNlXxIWCglzdG9ja19xdHkYDCABKANIBIgBARIYCgt0cmFja19zdG9jaxgNIAEoCEgFiAEBEhYKCWlzX2FjdGl2ZRgOIAEoCEgGiAEBEi0KDmNhdGVnb3J5X3BhdGhzGA8gAygLMhUuamlzci52MS5DYXRlZ29yeVBhdGgSHQoFYnJhbmQYECABKAsyDi5qaXNyLnYxLkJyYW5kEhAKCGltZ191cmxzGBEgAygJEicKDW1ldGFkYXRhX2pzb24YEiABKAlCEIqoGQwKCG1ldGFkYXRhGAESHwoPY29udGVudF92ZXJzaW9uGBMgASgDQgaKqBkCEAESNgoKdXBkYXRlZF9hdBgUIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXBCBoqoGQIQARozChFQcmljZURlY2ltYWxFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBGjsKGURpc2NvdW50UHJpY2VEZWNpbWFsRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4AUIOCgxfZXh0ZXJuYWxfaWRCCgoIX2JhcmNvZGVCDQoLX3ByaWNlX2ZpbHNCFgoUX2Rpc2NvdW50X3ByaWNlX2ZpbHNCDAoKX3N0b2NrX3F0eUIOCgxfdHJhY2tfc3RvY2tCDAoKX2lzX2FjdGl2ZSIfCgVCcmFuZBIKCgJlbhgBIAEoCRIKCgJhchgCIAEoCSImCgxDYXRlZ29yeVBhdGgSCgoCZW4YASADKAkSCgoCYXIYAiADKAkidgoIQ2F0ZWdvcnkSDwoHbmFtZV9lbhgBIAEoCRIPCgduYW1lX2FyGAIgASgJEgwKBHBhdGgYAyABKAkSFQoNcHJvZHVjdF9jb3VudBgEIAEoBRIjCghjaGlsZHJlbhgFIAMoCzIRLmppc3IudjEuQ2F0ZWdvcnlCLVorZ2l0aHViLmNvbS9qaXNyLWh1Yi9qaXNyL2dlbi9qaXNyL3YxO2ppc3J2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_jisr_v1_options]);
+  fileDesc("ChVqaXNyL3YxL3Byb2R1Y3QucHJvdG8SB2ppc3IudjEi7AcKB1Byb2R1Y3QSCwoDc2t1GAEgASgJEhgKC2V4dGVybmFsX2lkGAIgASgJSACIAQESFAoHYmFyY29kZRgDIAEoCUgBiAEBEhAKCHRpdGxlX2VuGAQgASgJEhAKCHRpdGxlX2FyGAUgASgJEg8KB2Rlc2NfZW4YBiABKAkSDwoHZGVzY19hchgHIAEoCRIXCgpwcmljZV9maWxzGAggASgDSAKIAQESRwoNcHJpY2VfZGVjaW1hbBgJIAMoCzIiLmppc3IudjEuUHJvZHVjdC5QcmljZURlY2ltYWxFbnRyeUIMiqgZCCIGcHJpY2VfEiAKE2Rpc2NvdW50X3ByaWNlX2ZpbHMYCiABKANIA4gBARJhChZkaXNjb3VudF9wcmljZV9kZWNpbWFsGAsgAygLMiouamlzci52MS5Qcm9kdWN0LkRpc2NvdW50UHJpY2VEZWNpbWFsRW50cnlCFYqoGREiD2Rpc2NvdW50X3ByaWNlXxIWCglzdG9ja19xdHkYDCABKANIBIgBARIYCgt0cmFja19zdG9jaxgNIAEoCEgFiAEBEhYKCWlzX2FjdGl2ZRgOIAEoCEgGiAEBEi0KDmNhdGVnb3J5X3BhdGhzGA8gAygLMhUuamlzci52MS5DYXRlZ29yeVBhdGgSHQoFYnJhbmQYECABKAsyDi5qaXNyLnYxLkJyYW5kEhAKCGltZ191cmxzGBEgAygJEicKDW1ldGFkYXRhX2pzb24YEiABKAlCEIqoGQwKCG1ldGFkYXRhGAESHwoPY29udGVudF92ZXJzaW9uGBMgASgDQgaKqBkCEAESNgoKdXBkYXRlZF9hdBgUIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXBCBoqoGQIQARInChJyZXBvcnRlZF9zdG9ja19xdHkYFSABKANCBoqoGQIQAUgHiAEBEh0KCGhlbGRfcXR5GBYgASgDQgaKqBkCEAFICIgBARozChFQcmljZURlY2ltYWxFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBGjsKGURpc2NvdW50UHJpY2VEZWNpbWFsRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4AUIOCgxfZXh0ZXJuYWxfaWRCCgoIX2JhcmNvZGVCDQoLX3ByaWNlX2ZpbHNCFgoUX2Rpc2NvdW50X3ByaWNlX2ZpbHNCDAoKX3N0b2NrX3F0eUIOCgxfdHJhY2tfc3RvY2tCDAoKX2lzX2FjdGl2ZUIVChNfcmVwb3J0ZWRfc3RvY2tfcXR5QgsKCV9oZWxkX3F0eSIfCgVCcmFuZBIKCgJlbhgBIAEoCRIKCgJhchgCIAEoCSImCgxDYXRlZ29yeVBhdGgSCgoCZW4YASADKAkSCgoCYXIYAiADKAkidgoIQ2F0ZWdvcnkSDwoHbmFtZV9lbhgBIAEoCRIPCgduYW1lX2FyGAIgASgJEgwKBHBhdGgYAyABKAkSFQoNcHJvZHVjdF9jb3VudBgEIAEoBRIjCghjaGlsZHJlbhgFIAMoCzIRLmppc3IudjEuQ2F0ZWdvcnlCLVorZ2l0aHViLmNvbS9qaXNyLWh1Yi9qaXNyL2dlbi9qaXNyL3YxO2ppc3J2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_jisr_v1_options]);
 
 /**
  * One sellable thing, in full. It is the data of `product.upserted`, a row of a
@@ -106,7 +106,8 @@ export type Product = Message<"jisr.v1.Product"> & {
   discountPriceDecimal: { [key: string]: string };
 
   /**
-   * Units on hand. Unset on a read means unknown, which never refuses an order.
+   * On a write, the units on hand. On a read, those that can be sold; unset
+   * means unknown, which never refuses an order.
    *
    * @generated from field: optional int64 stock_qty = 12;
    */
@@ -168,6 +169,22 @@ export type Product = Message<"jisr.v1.Product"> & {
    * @generated from field: google.protobuf.Timestamp updated_at = 20;
    */
   updatedAt?: Timestamp | undefined;
+
+  /**
+   * Read only, for the owner and the connector: the stock that the shop's system
+   * last reported.
+   *
+   * @generated from field: optional int64 reported_stock_qty = 21;
+   */
+  reportedStockQty?: bigint | undefined;
+
+  /**
+   * Read only, for the same: units sold that this figure cannot allow for. They
+   * are taken off it to give `stock_qty`.
+   *
+   * @generated from field: optional int64 held_qty = 22;
+   */
+  heldQty?: bigint | undefined;
 };
 
 /**

@@ -16,7 +16,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file jisr/v1/shop.proto.
  */
 export const file_jisr_v1_shop: GenFile = /*@__PURE__*/
-  fileDesc("ChJqaXNyL3YxL3Nob3AucHJvdG8SB2ppc3IudjEi6wIKBFNob3ASEgoKcHVibGljX2tleRgBIAEoCRIMCgRuYW1lGAIgASgJEhAKCGN1cnJlbmN5GAMgASgJEiQKCW1hdGNoX2tleRgEIAEoDjIRLmppc3IudjEuTWF0Y2hLZXkSJwoOZGVmYXVsdF9mb3JtYXQYBSABKA4yDy5qaXNyLnYxLkZvcm1hdBIwCgpjb2x1bW5fbWFwGAYgAygLMhwuamlzci52MS5TaG9wLkNvbHVtbk1hcEVudHJ5Eh4KFnN1cmZhY2VkX21ldGFkYXRhX2tleXMYByADKAkSFAoMb3JkZXJfcHJlZml4GAggASgJEi4KCmNyZWF0ZWRfYXQYCSABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEhYKDmltYWdlX2Jhc2VfdXJsGAogASgJGjAKDkNvbHVtbk1hcEVudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAEioQEKC0ludGVncmF0aW9uEg8KB2VuYWJsZWQYASABKAgSGQoMb3V0Ym91bmRfdXJsGAIgASgJSACIAQESFwoHYXBpX2tleRgDIAEoCUIGiqgZAhABEh4KDnNpZ25pbmdfc2VjcmV0GAQgASgJQgaKqBkCEAESHAoMYXBpX2tleV9oaW50GAUgASgJQgaKqBkCEAFCDwoNX291dGJvdW5kX3VybCLCAQoKQ29ubmVjdGlvbhIKCgJpZBgBIAEoAxIMCgRuYW1lGAIgASgJEhsKBHJvbGUYAyABKA4yDS5qaXNyLnYxLlJvbGUSFwoHYXBpX2tleRgEIAEoCUIGiqgZAhABEh4KDnNpZ25pbmdfc2VjcmV0GAUgASgJQgaKqBkCEAESFAoMYXBpX2tleV9oaW50GAYgASgJEi4KCmNyZWF0ZWRfYXQYByABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wKmoKCE1hdGNoS2V5EhkKFU1BVENIX0tFWV9VTlNQRUNJRklFRBAAEhEKDU1BVENIX0tFWV9TS1UQARIZChVNQVRDSF9LRVlfRVhURVJOQUxfSUQQAhIVChFNQVRDSF9LRVlfQkFSQ09ERRADQi1aK2dpdGh1Yi5jb20vamlzci1odWIvamlzci9nZW4vamlzci92MTtqaXNydjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_jisr_v1_batch, file_jisr_v1_options]);
+  fileDesc("ChJqaXNyL3YxL3Nob3AucHJvdG8SB2ppc3IudjEi/AIKBFNob3ASEgoKcHVibGljX2tleRgBIAEoCRIMCgRuYW1lGAIgASgJEhAKCGN1cnJlbmN5GAMgASgJEiQKCW1hdGNoX2tleRgEIAEoDjIRLmppc3IudjEuTWF0Y2hLZXkSJwoOZGVmYXVsdF9mb3JtYXQYBSABKA4yDy5qaXNyLnYxLkZvcm1hdBIwCgpjb2x1bW5fbWFwGAYgAygLMhwuamlzci52MS5TaG9wLkNvbHVtbk1hcEVudHJ5Eh4KFnN1cmZhY2VkX21ldGFkYXRhX2tleXMYByADKAkSFAoMb3JkZXJfcHJlZml4GAggASgJEi4KCmNyZWF0ZWRfYXQYCSABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEhYKDmltYWdlX2Jhc2VfdXJsGAogASgJEg8KB2NvdW50cnkYCyABKAkaMAoOQ29sdW1uTWFwRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ASLIAQoLSW50ZWdyYXRpb24SDwoHZW5hYmxlZBgBIAEoCBIZCgxvdXRib3VuZF91cmwYAiABKAlIAIgBARIXCgdhcGlfa2V5GAMgASgJQgaKqBkCEAESHgoOc2lnbmluZ19zZWNyZXQYBCABKAlCBoqoGQIQARIcCgxhcGlfa2V5X2hpbnQYBSABKAlCBoqoGQIQARIlChVvdXRib3VuZF9oZWFkZXJfbmFtZXMYBiADKAlCBoqoGQIQAUIPCg1fb3V0Ym91bmRfdXJsIsIBCgpDb25uZWN0aW9uEgoKAmlkGAEgASgDEgwKBG5hbWUYAiABKAkSGwoEcm9sZRgDIAEoDjINLmppc3IudjEuUm9sZRIXCgdhcGlfa2V5GAQgASgJQgaKqBkCEAESHgoOc2lnbmluZ19zZWNyZXQYBSABKAlCBoqoGQIQARIUCgxhcGlfa2V5X2hpbnQYBiABKAkSLgoKY3JlYXRlZF9hdBgHIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXAqagoITWF0Y2hLZXkSGQoVTUFUQ0hfS0VZX1VOU1BFQ0lGSUVEEAASEQoNTUFUQ0hfS0VZX1NLVRABEhkKFU1BVENIX0tFWV9FWFRFUk5BTF9JRBACEhUKEU1BVENIX0tFWV9CQVJDT0RFEANCLVorZ2l0aHViLmNvbS9qaXNyLWh1Yi9qaXNyL2dlbi9qaXNyL3YxO2ppc3J2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_jisr_v1_batch, file_jisr_v1_options]);
 
 /**
  * A shop and its settings.
@@ -93,6 +93,14 @@ export type Shop = Message<"jisr.v1.Shop"> & {
    * @generated from field: string image_base_url = 10;
    */
   imageBaseUrl: string;
+
+  /**
+   * The ISO 3166 code of the country whose local phone numbers customers give,
+   * such as JO. Unless it has been set, it is the currency's.
+   *
+   * @generated from field: string country = 11;
+   */
+  country: string;
 };
 
 /**
@@ -142,6 +150,13 @@ export type Integration = Message<"jisr.v1.Integration"> & {
    * @generated from field: string api_key_hint = 5;
    */
   apiKeyHint: string;
+
+  /**
+   * The names of the headers that are sent with each order. Their values are secrets.
+   *
+   * @generated from field: repeated string outbound_header_names = 6;
+   */
+  outboundHeaderNames: string[];
 };
 
 /**

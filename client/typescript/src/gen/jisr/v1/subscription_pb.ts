@@ -13,7 +13,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file jisr/v1/subscription.proto.
  */
 export const file_jisr_v1_subscription: GenFile = /*@__PURE__*/
-  fileDesc("ChpqaXNyL3YxL3N1YnNjcmlwdGlvbi5wcm90bxIHamlzci52MSLjAQoMU3Vic2NyaXB0aW9uEgoKAmlkGAEgASgDEhUKDWNvbm5lY3Rpb25faWQYAiABKAMSIQoHZGlhbGVjdBgDIAEoDjIQLmppc3IudjEuRGlhbGVjdBIQCgN1cmwYBCABKAlIAIgBARIOCgZ0b3BpY3MYBSADKAkSEQoJc3VzcGVuZGVkGAYgASgIEiAKEHN1c3BlbmRlZF9yZWFzb24YByABKAlCBoqoGQIQARIuCgpjcmVhdGVkX2F0GAggASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcEIGCgRfdXJsKooBCgdEaWFsZWN0EhcKE0RJQUxFQ1RfVU5TUEVDSUZJRUQQABISCg5ESUFMRUNUX05BVElWRRABEhUKEURJQUxFQ1RfQ0FOT05JQ0FMEAISEwoPRElBTEVDVF9TSE9QS0lUEAMSEwoPRElBTEVDVF9IVUJSSVNFEAQSEQoNRElBTEVDVF9LRUVUQRAFQi1aK2dpdGh1Yi5jb20vamlzci1odWIvamlzci9nZW4vamlzci92MTtqaXNydjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_jisr_v1_options]);
+  fileDesc("ChpqaXNyL3YxL3N1YnNjcmlwdGlvbi5wcm90bxIHamlzci52MSKlAgoMU3Vic2NyaXB0aW9uEgoKAmlkGAEgASgDEhUKDWNvbm5lY3Rpb25faWQYAiABKAMSIQoHZGlhbGVjdBgDIAEoDjIQLmppc3IudjEuRGlhbGVjdBIQCgN1cmwYBCABKAlIAIgBARIOCgZ0b3BpY3MYBSADKAkSEQoJc3VzcGVuZGVkGAYgASgIEiAKEHN1c3BlbmRlZF9yZWFzb24YByABKAlCBoqoGQIQARIuCgpjcmVhdGVkX2F0GAggASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIcCgxoZWFkZXJfbmFtZXMYCSADKAlCBoqoGQIQARIiChJleHBpcmVkX2RlbGl2ZXJpZXMYCiABKANCBoqoGQIQAUIGCgRfdXJsKooBCgdEaWFsZWN0EhcKE0RJQUxFQ1RfVU5TUEVDSUZJRUQQABISCg5ESUFMRUNUX05BVElWRRABEhUKEURJQUxFQ1RfQ0FOT05JQ0FMEAISEwoPRElBTEVDVF9TSE9QS0lUEAMSEwoPRElBTEVDVF9IVUJSSVNFEAQSEQoNRElBTEVDVF9LRUVUQRAFQi1aK2dpdGh1Yi5jb20vamlzci1odWIvamlzci9nZW4vamlzci92MTtqaXNydjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_jisr_v1_options]);
 
 /**
  * A connection's wish to hear of changes.
@@ -76,6 +76,20 @@ export type Subscription = Message<"jisr.v1.Subscription"> & {
    * @generated from field: google.protobuf.Timestamp created_at = 8;
    */
   createdAt?: Timestamp | undefined;
+
+  /**
+   * The names of the headers that are sent with each delivery. Their values are secrets.
+   *
+   * @generated from field: repeated string header_names = 9;
+   */
+  headerNames: string[];
+
+  /**
+   * How many deliveries were dropped because it did not take them in time.
+   *
+   * @generated from field: int64 expired_deliveries = 10;
+   */
+  expiredDeliveries: bigint;
 };
 
 /**
