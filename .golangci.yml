@@ -72,3 +72,6 @@ formatters:
   enable:
     - gofmt
     - goimports
+  settings:
+    goimports:
+      local-prefixes: [github.com/jisr-hub/jisr]

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"net/url"
 	"testing"
+	"time"
 
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
@@ -63,7 +64,8 @@ func (st *story) stockTheCatalog(s *Shop) {
 	s.Upsert("EVERY", EveryField)
 	s.Upsert("GONE")
 	s.Apply("product.deleted", `{"sku":"GONE"}`)
-	s.Apply("price.changed", `{"sku":"TEA","price_fils":5500,"discount_price_fils":5000}`, OccurredAt(0))
+	now := `"occurred_at":"` + time.Now().Format(time.RFC3339) + `"`
+	s.Apply("price.changed", `{"sku":"TEA","price_fils":5500,"discount_price_fils":5000}`, now)
 	s.Result(rememberedEvent, Applied)
 	s.Result(Event("stock.changed", `{"sku":"TEA"}`), Refused("stock_qty"))
 	s.Result(Event("stock.changed", `{"sku":"UNKNOWN","stock_qty":1}`), `{"status":"skipped"}`)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"time"
 
 	"github.com/alecthomas/kong"
 	"github.com/schollz/progressbar/v3"
@@ -36,6 +37,8 @@ type importCommand struct {
 
 	Mode  named[jisrv1.ImportMode] `placeholder:"MODE" help:"${import_modes}."`
 	Force bool                     `help:"Let a replacement deactivate more than a fifth of the catalog."`
+
+	AsOf time.Time `placeholder:"TIME" help:"The RFC 3339 time at which the file was true."`
 
 	Format   named[jisrv1.Format] `placeholder:"FORMAT" help:"json, csv, xml or xlsx, if it is not recognised."`
 	Layout   named[jisrv1.Layout] `placeholder:"LAYOUT" help:"${import_layouts}, if it is not recognised."`
@@ -91,6 +94,7 @@ func (c *importCommand) upload(ctx context.Context, client *jisr.Client) (*jisrv
 		DryRun:    c.DryRun,
 		Mode:      c.Mode.value,
 		Force:     c.Force,
+		AsOf:      timestampOrNil(c.AsOf),
 		Format:    c.Format.value,
 		Layout:    c.Layout.value,
 		Encoding:  c.Encoding,

@@ -54,14 +54,18 @@ type serveCommand struct {
 	//nolint:lll // A struct tag cannot be wrapped.
 	AllowWebhookCIDR []netip.Prefix `name:"allow-webhook-cidr" placeholder:"CIDR" help:"Also deliver webhooks to this network, over http too. Repeatable."`
 
-	EventsPerMinute uint32 `default:"1200" help:"Event requests that a key may make in a minute. 0 is no limit."`
-	BulkPerHour     uint32 `default:"120" help:"Uploads that a key may make in an hour. 0 is no limit."`
+	EventsPerMinute  uint32 `default:"1200" help:"Event requests that a key may make in a minute. 0 is no limit."`
+	BulkPerHour      uint32 `default:"120" help:"Uploads that a key may make in an hour. 0 is no limit."`
+	AgentPerMinute   uint32 `default:"600" help:"Calls that an agent's key may make in a minute. 0 is no limit."`
+	CatalogPerMinute uint32 `default:"3000" help:"Calls that a catalog key may make in a minute. 0 is no limit."`
 
 	KeepEvents     time.Duration `default:"720h" help:"How long events are logged, and their ids remembered."`
 	KeepChanges    time.Duration `default:"720h" help:"How long the change log is kept."`
 	KeepDeliveries time.Duration `default:"720h" help:"How long a delivery is kept once it has been delivered."`
 	KeepBatches    time.Duration `default:"720h" help:"How long an import's report and file are kept."`
 	KeepOrders     time.Duration `help:"How long orders and quotes that have ended are kept. The default is for good."`
+
+	KeepUndelivered time.Duration `default:"2160h" help:"How long a delivery waits for a subscriber. 0 is for good."`
 
 	MetricsListen string `help:"Also serve /metrics and /debug/pprof on this address, with no key."`
 	LogFormat     string `default:"text" enum:"text,json" help:"text or json."`
@@ -161,18 +165,21 @@ func (c *serveCommand) logger(to io.Writer) *slog.Logger {
 
 func (c *serveCommand) hubConfig(log *slog.Logger) hub.Config {
 	return hub.Config{
-		DB:              c.DB,
-		AdminToken:      c.AdminToken,
-		Guard:           netguard.Guard{Allow: c.AllowWebhookCIDR},
-		EventsPerMinute: int(c.EventsPerMinute),
-		BulkPerHour:     int(c.BulkPerHour),
-		KeepEvents:      c.KeepEvents,
-		KeepChanges:     c.KeepChanges,
-		KeepDeliveries:  c.KeepDeliveries,
-		KeepBatches:     c.KeepBatches,
-		KeepOrders:      c.KeepOrders,
-		PublicURL:       strings.TrimSuffix(c.PublicURL, "/"),
-		Log:             log,
+		DB:               c.DB,
+		AdminToken:       c.AdminToken,
+		Guard:            netguard.Guard{Allow: c.AllowWebhookCIDR},
+		EventsPerMinute:  int(c.EventsPerMinute),
+		BulkPerHour:      int(c.BulkPerHour),
+		AgentPerMinute:   int(c.AgentPerMinute),
+		CatalogPerMinute: int(c.CatalogPerMinute),
+		KeepEvents:       c.KeepEvents,
+		KeepChanges:      c.KeepChanges,
+		KeepDeliveries:   c.KeepDeliveries,
+		KeepBatches:      c.KeepBatches,
+		KeepOrders:       c.KeepOrders,
+		KeepUndelivered:  c.KeepUndelivered,
+		PublicURL:        strings.TrimSuffix(c.PublicURL, "/"),
+		Log:              log,
 	}
 }
 

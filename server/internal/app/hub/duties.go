@@ -37,7 +37,7 @@ func (h *Hub) chores() map[string]janitor.Chore {
 		"deliveries":          forgetAfter(h.config.KeepDeliveries, outbox.Forget),
 		"batches":             forgetAfter(h.config.KeepBatches, batch.Forget),
 		"ended subscriptions": outbox.DropEnded,
-		"early events":        catalog.DropEarlyEvents,
+		"early events":        forgetAfter(h.config.KeepEvents, catalog.ForgetEarlyEvents),
 		"activity":            overview.Forget,
 		"rate limits":         ratelimit.Forget,
 		"sessions":            shop.ForgetSessions,

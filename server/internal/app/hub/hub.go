@@ -35,8 +35,10 @@ type Config struct {
 	Guard     netguard.Guard
 
 	// A rate of 0 is no limit.
-	EventsPerMinute int
-	BulkPerHour     int
+	EventsPerMinute  int
+	BulkPerHour      int
+	AgentPerMinute   int
+	CatalogPerMinute int
 
 	// A Keep of 0 is DefaultKeep, but KeepOrders is then for good.
 	KeepEvents     time.Duration
@@ -44,6 +46,9 @@ type Config struct {
 	KeepDeliveries time.Duration
 	KeepBatches    time.Duration
 	KeepOrders     time.Duration
+
+	// KeepUndelivered is for subscribers' deliveries, and 0 is for good.
+	KeepUndelivered time.Duration
 
 	// ClientPatience is shortened by tests.
 	ClientPatience time.Duration

@@ -42,12 +42,15 @@ func (h *Hub) newAPI() *api.API {
 		Dialects: dialects(),
 	}
 	shops := &shop.Service{
-		DB:             db,
-		Guard:          addressGuard,
-		Outbox:         deliveries,
-		CheckColumnMap: layout.CheckColumnMap,
+		DB:              db,
+		Guard:           addressGuard,
+		Outbox:          deliveries,
+		CheckColumnMap:  layout.CheckColumnMap,
+		OutboundStopped: catalog.MarkAllKnown,
 	}
 	changes := &change.Log{DB: db, Outbox: deliveries}
+	orders := &order.Service{DB: db, Changes: changes}
+	deliveries.ConnectorHas = orders.Received
 	channels := &channel.Service{DB: db, Guard: addressGuard}
 
 	return &api.API{
@@ -59,7 +62,7 @@ func (h *Hub) newAPI() *api.API {
 		Quotes:        &quote.Service{DB: db, Changes: changes},
 		Catalog:       &catalog.Service{DB: db, Changes: changes},
 		Batches:       batch.NewService(db, changes, catalogfile.Reader{}, log),
-		Orders:        &order.Service{DB: db, Changes: changes},
+		Orders:        orders,
 		Customers:     &customer.Service{DB: db, Changes: changes, Erasers: customerErasers()},
 		Overview:      &overview.Service{DB: db},
 		Hours:         &hours.Service{DB: db, Changes: changes},

@@ -14,6 +14,7 @@ import (
 var tables = []string{
 	"hub_settings",
 	"shops",
+	"shop_clocks",
 	"connections",
 	"sessions",
 	"activity",

@@ -52,6 +52,7 @@ func confirm(tx *store.Tx, caller *shop.Caller, dryRunID int64) (*storedBatch, e
 			Layout:    dryRun.GetLayout(),
 			Encoding:  dryRun.GetEncoding(),
 			Mode:      dryRun.GetMode(),
+			AsOf:      dryRun.GetAsOf(),
 		},
 	}
 	if err := b.queue(tx, caller); err != nil {

@@ -3,9 +3,11 @@ package batch
 import (
 	"context"
 	"io"
+	"time"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 // pieceBytes is small enough that storing a file holds up no other write.
@@ -21,8 +23,12 @@ type File struct {
 // StoreFile stores a file, and returns its upload's id. Unless a batch takes it, it is dropped after an hour.
 func (s *Service) StoreFile(ctx context.Context, shopID int64, file *io.SectionReader) (int64, error) {
 	size := file.Size()
-	uploadID, err := store.Update(ctx, s.DB, store.NoShop, func(tx *store.Tx) (int64, error) {
-		return tx.Insert("INSERT INTO uploads (shop_id, size, created_at) VALUES (?, ?, ?)", shopID, size, tx.Now)
+	uploadID, err := store.Update(ctx, s.DB, shopID, func(tx *store.Tx) (int64, error) {
+		arrived, err := timeline.Tick(tx, shopID, 1)
+		if err != nil {
+			return 0, err
+		}
+		return tx.Insert("INSERT INTO uploads (shop_id, size, created_at) VALUES (?, ?, ?)", shopID, size, arrived)
 	})
 	if err != nil {
 		return 0, err
@@ -119,17 +125,18 @@ func (r *pieceReader) pieceAt(position int64) ([]byte, error) {
 	return piece, nil
 }
 
-// checkFileIsWhole refuses a file that DropFiles has begun on, as it may once nothing names the file.
-func checkFileIsWhole(tx *store.Tx, uploadID int64) error {
-	whole, err := tx.Exists(`
-		SELECT 1 FROM uploads u
+// arrivalOf returns when a file was stored. It refuses one that DropFiles has begun on, as it may
+// once nothing names the file.
+func arrivalOf(tx *store.Tx, uploadID int64) (time.Time, error) {
+	micros, isWhole, err := store.One(tx, store.Column[int64], `
+		SELECT created_at FROM uploads u
 		WHERE id = ? AND size <= ? * (SELECT count(*) FROM upload_pieces WHERE upload_id = u.id)`,
 		uploadID, pieceBytes)
 	if err != nil {
-		return err
+		return time.Time{}, err
 	}
-	if !whole {
-		return fault.New(fault.Conflict, "The file is no longer kept. Upload it again.")
+	if !isWhole {
+		return time.Time{}, fault.New(fault.Conflict, "The file is no longer kept. Upload it again.")
 	}
-	return nil
+	return time.UnixMicro(micros).UTC(), nil
 }

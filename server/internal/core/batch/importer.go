@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"io"
 	"runtime/debug"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 	"google.golang.org/protobuf/proto"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
@@ -70,6 +72,11 @@ func (im *importer) loadCaller(ctx context.Context) (*shop.Caller, error) {
 
 // importRows reads and checks rows on one goroutine while it writes on another.
 func (im *importer) importRows(ctx context.Context) error {
+	plan, err := im.planSKUs()
+	if err != nil {
+		return err
+	}
+
 	// The reading goroutine must not look at im.batch, which each commit replaces.
 	atStart := im.batch
 	chunks := make(chan []*Row, 1)
@@ -80,8 +87,34 @@ func (im *importer) importRows(ctx context.Context) error {
 		defer recoverInto(&err)
 		return im.readChunks(groupCtx, atStart, chunks)
 	})
-	group.Go(func() error { return im.writeChunks(groupCtx, chunks) })
+	group.Go(func() error { return im.writeChunks(groupCtx, plan, chunks) })
 	return group.Wait()
+}
+
+// planSKUs reads the file through for the SKU that it gives each product. It returns nil
+// where no row can need another's SKU.
+func (im *importer) planSKUs() (*catalog.SKUPlan, error) {
+	in := im.caller.Shop.Shop
+	if in.GetMatchKey() == jisrv1.MatchKey_MATCH_KEY_SKU || im.batch.options.First {
+		return nil, nil
+	}
+
+	plan := &catalog.SKUPlan{ByKey: map[string]string{}}
+	for row, err := range im.Reader.Rows(im.file, im.batch.options) {
+		if err != nil {
+			return nil, err
+		}
+		if row.Err != nil {
+			continue
+		}
+		if _, refusal := row.Check(in); refusal != nil {
+			continue
+		}
+		// The identifiers are cut from their line, and would keep all of it in memory.
+		key := strings.Clone(catalog.KeyOrBlank(in, row))
+		plan.ByKey[key] = strings.Clone(row.GetSku())
+	}
+	return plan, nil
 }
 
 // readChunks sends the rows that are still to do, checked.
@@ -139,10 +172,10 @@ func send(ctx context.Context, chunks chan<- []*Row, rows []*Row) error {
 	}
 }
 
-func (im *importer) writeChunks(ctx context.Context, chunks <-chan []*Row) error {
+func (im *importer) writeChunks(ctx context.Context, plan *catalog.SKUPlan, chunks <-chan []*Row) error {
 	for rows := range chunks {
 		err := im.commit(ctx, func(tx *change.Tx, b *storedBatch) error {
-			return writeChunk(tx, b, rows)
+			return writeChunk(tx, b, plan, rows)
 		})
 		if err != nil {
 			return err

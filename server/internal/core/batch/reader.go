@@ -55,6 +55,8 @@ type Options struct {
 	First bool `json:"first,omitempty"`
 	// At is the time against which sale dates are judged.
 	At time.Time `json:"at"`
+	// Arrived is when the file was uploaded, by its shop's clock. Format 1 did not store it.
+	Arrived time.Time `json:"arrived,omitzero"`
 }
 
 // Marks counts a file's prices by their decimal mark.

@@ -71,7 +71,7 @@ func (im *importer) planReplacement(ctx context.Context) (replacement, error) {
 		return replacement{}, err
 	}
 	absence, err := store.Query(ctx, im.DB, func(tx *store.Tx) (catalog.Absence, error) {
-		return catalog.Absent(tx, im.batch.shopID, im.batch.GetBatchId(), keys.claim)
+		return catalog.Absent(tx, im.batch.shopID, im.batch.place(), keys.claim)
 	})
 	if err != nil {
 		return replacement{}, err
@@ -167,8 +167,8 @@ func (im *importer) deactivate(ctx context.Context, absentIDs []int64) error {
 }
 
 func deactivateChunk(tx *change.Tx, b *storedBatch, ids []int64) error {
-	return editCatalog(tx, b, func(editor *catalog.Editor) error {
-		count, err := editor.Deactivate(ids)
+	return editCatalog(tx, b, nil, func(editor *catalog.Editor) error {
+		count, err := editor.Deactivate(ids, b.place())
 		if err != nil {
 			return err
 		}

@@ -8,6 +8,7 @@ import (
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 const (
@@ -30,6 +31,15 @@ type storedBatch struct {
 	options      Options
 	// leasedUntil is zero while no worker has the batch.
 	leasedUntil time.Time
+}
+
+// place returns where each of its rows stands in the shop's order of writes.
+func (b *storedBatch) place() timeline.Place {
+	place := timeline.Place{Arrived: b.options.Arrived, Dated: timeline.DateOf(b.GetAsOf()), IsFile: true}
+	if place.Arrived.IsZero() {
+		place.Arrived = b.GetCreatedAt().AsTime()
+	}
+	return place
 }
 
 // rowsDone is how many of the file's rows have been imported or refused.

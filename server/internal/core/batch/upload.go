@@ -26,6 +26,9 @@ func (s *Service) Upload(
 	if file.Size() > MaxBytes {
 		return nil, ErrTooLarge
 	}
+	if asOf := req.GetAsOf(); asOf != nil && !asOf.IsValid() {
+		return nil, fault.Field("as_of", "is not a valid time.")
+	}
 	surveyed, err := s.survey(ctx, caller.Shop.Shop, req, file)
 	if err != nil {
 		return nil, err
@@ -47,6 +50,7 @@ func (s *Service) Upload(
 			TotalRows: int32(surveyed.rows),
 			Filename:  req.GetFilename(),
 			DryRun:    req.GetDryRun(),
+			AsOf:      req.GetAsOf(),
 			Format:    surveyed.options.Format,
 			Layout:    surveyed.options.Layout,
 			Encoding:  surveyed.options.Encoding,
@@ -64,11 +68,14 @@ func (s *Service) Upload(
 
 // queue inserts a new batch, which gives it its id.
 func (b *storedBatch) queue(tx *store.Tx, caller *shop.Caller) error {
-	if err := checkFileIsWhole(tx, b.uploadID); err != nil {
+	// However long it was held or previewed, a file is as old as its upload.
+	var err error
+	b.options.Arrived, err = arrivalOf(tx, b.uploadID)
+	if err != nil {
 		return err
 	}
+	b.addFileWarnings(b.place().ClockWarnings("as_of"))
 
-	var err error
 	b.options.First, err = catalog.IsEmpty(tx, caller.Shop.ID)
 	if err != nil {
 		return err

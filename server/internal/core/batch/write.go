@@ -1,9 +1,6 @@
 package batch
 
 import (
-	"time"
-
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
@@ -13,16 +10,9 @@ import (
 const maxReportedSKUBytes = 255
 
 // editCatalog runs fn with the batch's editor. In a dry run all that it writes is undone.
-func editCatalog(tx *change.Tx, b *storedBatch, fn func(*catalog.Editor) error) error {
-	earlierMayRun, err := tx.Exists(
-		"SELECT 1 FROM batches WHERE shop_id = ? AND id < ? AND (retriable OR status = 'pending')",
-		b.shopID, b.GetBatchId())
-	if err != nil {
-		return err
-	}
-
+func editCatalog(tx *change.Tx, b *storedBatch, plan *catalog.SKUPlan, fn func(*catalog.Editor) error) error {
 	edit := func(tx *change.Tx) error {
-		return fn(catalog.ForBatch(tx, b.GetBatchId(), earlierMayRun))
+		return fn(catalog.ForBatch(tx, plan))
 	}
 	if b.GetDryRun() {
 		return tx.DryRun(edit)
@@ -31,9 +21,9 @@ func editCatalog(tx *change.Tx, b *storedBatch, fn func(*catalog.Editor) error) 
 }
 
 // writeChunk imports checked rows, and counts each in the batch as imported or refused.
-func writeChunk(tx *change.Tx, b *storedBatch, rows []*Row) error {
-	err := editCatalog(tx, b, func(editor *catalog.Editor) error {
-		return upsertRows(editor, tx.Shop.Shop, b, rows)
+func writeChunk(tx *change.Tx, b *storedBatch, plan *catalog.SKUPlan, rows []*Row) error {
+	err := editCatalog(tx, b, plan, func(editor *catalog.Editor) error {
+		return upsertRows(editor, b, rows)
 	})
 	if err != nil {
 		return err
@@ -44,8 +34,8 @@ func writeChunk(tx *change.Tx, b *storedBatch, rows []*Row) error {
 }
 
 // upsertRows leaves a refusal in its row's Err. It fails only if the hub has.
-func upsertRows(editor *catalog.Editor, shop *jisrv1.Shop, b *storedBatch, rows []*Row) error {
-	if err := editor.ReadAhead(keysOf(shop, rows)); err != nil {
+func upsertRows(editor *catalog.Editor, b *storedBatch, rows []*Row) error {
+	if err := editor.ReadAhead(inputsOf(rows)); err != nil {
 		return err
 	}
 	for _, row := range rows {
@@ -60,8 +50,7 @@ func upsertRows(editor *catalog.Editor, shop *jisrv1.Shop, b *storedBatch, rows 
 }
 
 func upsertRow(editor *catalog.Editor, b *storedBatch, row *Row) error {
-	// A row has no time: the batch's number orders it.
-	result, err := editor.Upsert(&row.Input, time.Time{})
+	result, err := editor.Upsert(&row.Input, b.place())
 	if err != nil {
 		return err
 	}
@@ -69,15 +58,15 @@ func upsertRow(editor *catalog.Editor, b *storedBatch, row *Row) error {
 	return nil
 }
 
-// keysOf returns the match keys of the rows that are not refused.
-func keysOf(shop *jisrv1.Shop, rows []*Row) []string {
-	var keys []string
+// inputsOf returns the rows that are not refused.
+func inputsOf(rows []*Row) []*catalog.Input {
+	var inputs []*catalog.Input
 	for _, row := range rows {
 		if row.Err == nil {
-			keys = append(keys, catalog.KeyOrBlank(shop, row))
+			inputs = append(inputs, &row.Input)
 		}
 	}
-	return keys
+	return inputs
 }
 
 func saveRefusals(tx *change.Tx, b *storedBatch, rows []*Row) error {

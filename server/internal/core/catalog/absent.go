@@ -1,9 +1,8 @@
 package catalog
 
 import (
-	"time"
-
 	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 // Absence is how a batch's file compares with the catalog.
@@ -14,14 +13,12 @@ type Absence struct {
 	Active int
 }
 
-// Absent finds the active products that a batch's file lacks. inFile is asked about
-// every product, active or not. One that has been written since the upload is never
-// absent: the file is older than it.
-func Absent(tx *store.Tx, shopID, batchID int64, inFile func(Keyed) bool) (Absence, error) {
+// Absent finds the active products that a file lacks. inFile is asked about every
+// product, active or not. One that is newer than the file is never absent.
+func Absent(tx *store.Tx, shopID int64, file timeline.Place, inFile func(Keyed) bool) (Absence, error) {
 	var absence Absence
 	compare := func(row store.Row) error {
-		p := newStoredProduct()
-		err := row.Scan(&p.id, &p.Sku, &p.ExternalId, &p.Barcode, &p.IsActive, &p.contentGuard.afterBatch)
+		p, err := presence.scan(row)
 		if err != nil {
 			return err
 		}
@@ -31,13 +28,13 @@ func Absent(tx *store.Tx, shopID, batchID int64, inFile func(Keyed) bool) (Absen
 			return nil
 		}
 		absence.Active++
-		if !present && p.contentGuard.afterBatch < batchID {
+		if !present && !p.guards.content.IsLate(file) {
 			absence.IDs = append(absence.IDs, p.id)
 		}
 		return nil
 	}
 
-	const query = "SELECT id, sku, external_id, barcode, is_active, content_fence FROM products WHERE shop_id = ?"
+	query := presence.query + " WHERE shop_id = ?"
 	if err := tx.Each(compare, query, shopID); err != nil {
 		return Absence{}, err
 	}
@@ -45,10 +42,10 @@ func Absent(tx *store.Tx, shopID, batchID int64, inFile func(Keyed) bool) (Absen
 }
 
 // Deactivate deactivates products from Absent, and returns how many it did.
-func (e *Editor) Deactivate(ids []int64) (int, error) {
+func (e *Editor) Deactivate(ids []int64, file timeline.Place) (int, error) {
 	count := 0
 	for _, id := range ids {
-		old, err := loadByID(e.tx.Tx, id)
+		old, err := loadByID(e.tx.Tx, whole, id)
 		if err != nil {
 			return 0, err
 		}
@@ -56,7 +53,7 @@ func (e *Editor) Deactivate(ids []int64) (int, error) {
 			continue
 		}
 
-		outcome, err := e.deactivate(old, time.Time{})
+		outcome, err := e.deactivate(old, file)
 		if err != nil {
 			return 0, err
 		}

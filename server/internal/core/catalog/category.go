@@ -188,7 +188,7 @@ func (e *Editor) spreadTranslations() error {
 }
 
 func (e *Editor) refillArabic(productID int64) error {
-	old, err := loadByID(e.tx.Tx, productID)
+	old, err := loadByID(e.tx.Tx, whole, productID)
 	if err != nil {
 		return err
 	}

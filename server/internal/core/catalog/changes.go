@@ -16,10 +16,10 @@ func RecordChange(tx *change.Tx, topicName string, what *jisrv1.CatalogChange) {
 
 // recordChanges notes what an event did to a product. A batch is one change as a whole.
 func (e *Editor) recordChanges(old, next *storedProduct, changed parts) {
-	if e.isBatch() {
+	if e.isBatch {
 		return
 	}
-	if changed.content || changed.price {
+	if changed.content || changed.price || changed.discount {
 		e.tx.Record(productTopic(old, next), next.subject(), old.productState(), next.productState())
 	}
 	if changed.stock {
@@ -36,16 +36,6 @@ func productTopic(old, next *storedProduct) string {
 	default:
 		return topic.ProductUpdated
 	}
-}
-
-// recordStock notes that a product's stock has become qty, unless it was already.
-func recordStock(tx *change.Tx, old *storedProduct, qty int64) {
-	if old.StockQty != nil && old.GetStockQty() == qty {
-		return
-	}
-	current := old.stockState()
-	current.GetStock().StockQty = &qty
-	tx.Record(topic.StockChanged, old.subject(), old.stockState(), current)
 }
 
 func (p *storedProduct) subject() string {

@@ -21,6 +21,9 @@ const (
 func (in *Input) Check(shop *jisrv1.Shop) ([]fault.Warning, error) {
 	p := in.Product
 	tidy(p)
+	if err := checkFigure(p.StockQty); err != nil {
+		return nil, err
+	}
 
 	if err := valid.Check(p); err != nil {
 		return nil, err

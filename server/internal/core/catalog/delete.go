@@ -7,6 +7,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
@@ -67,14 +68,15 @@ func continueDeletion(tx *change.Tx, progress deletion) (deletion, error) {
 }
 
 func deactivateAfter(tx *change.Tx, lastID int64) ([]*storedProduct, error) {
-	afterBatch, err := latestBatch(tx)
+	arrived, err := timeline.Tick(tx.Tx, tx.Shop.ID, 1)
 	if err != nil {
 		return nil, err
 	}
-	return store.All(tx.Tx, scanWhole, `
+	return store.All(tx.Tx, shown.scan, `
 		UPDATE products
-		SET is_active = FALSE, content_version = content_version + 1, content_fence = ?, updated_at = ?
+		SET is_active = FALSE, content_version = content_version + 1,
+			content_arrived = ?, content_dated = FALSE, updated_at = ?
 		WHERE id IN (SELECT id FROM products WHERE shop_id = ? AND id > ? AND is_active ORDER BY id LIMIT ?)
-		RETURNING `+wholeColumns,
-		afterBatch, tx.Now, tx.Shop.ID, lastID, deactivatePerWrite)
+		RETURNING id, `+shownSet.names,
+		arrived, tx.Now, tx.Shop.ID, lastID, deactivatePerWrite)
 }

@@ -1,34 +1,37 @@
 // Package catalog keeps products and categories: how they are checked, matched,
-// protected from late writes, and read.
+// protected from late writes, sold, and read.
 //
 // A product comes in as an [Input], from an event or a file's row. [Input.Check]
 // brings it to the form that is stored. An [Editor] then matches it to a
 // storedProduct by the shop's match key, and writes the one over the other.
 //
-// # Guards against late writes
+// # Late writes
 //
-// Events come out of order, and a file is imported some time after its upload. The
-// invariant is that neither replaces a value that is known to be newer. A product
-// has three parts that change apart from each other: content, price and stock. Each
-// has a guard, which holds two things:
+// A product has four parts that change apart from each other: content, price, discount
+// and stock. Each has a guard, and package timeline says which writes that lets through.
+// An event for a product that does not exist is kept, in case an older write makes
+// that product afterwards (early.go).
 //
-//   - occurredAt, from the last event that wrote the part and said when it occurred.
-//     An event from before then is late. A tie goes to the later arrival, as does an
-//     event with no time, and a time in the future counts as now.
-//   - afterBatch, the newest batch whose file is older than the part. That batch and
-//     all before it are late. An event sets it to the shop's latest batch. Batch n
-//     sets it to n-1, which shuts out earlier files but not its own later rows. Files
-//     are ordered by number since clocks step, and events need not carry a time.
+// # Stock
 //
-// They are stored in the columns *_at and *_fence. For example:
+// The shop's system is the master of stock, but its figure cannot allow for a sale that
+// it has not heard of. So each sale leaves a hold, with the time from which the system
+// knows of it, and each figure has the time at which it was true. The invariant is:
 //
-//	batch 7 is uploaded   its file has price 5 and stock 10
-//	an event sets stock   stock 3; stock's afterBatch is 7
-//	batch 7 is imported   price 5; price's afterBatch is 6; the stock stays 3
-//	batch 8 is imported   it may write all three parts
+//	for sale = the figure - the holds that became known after it was true, and at least 0
 //
-// Two things that no guard can hold are ordered by batch number in the same way. An
-// event for a product that a waiting file may yet make is kept, and applied once that
-// file has made it (early.go). And what orders take after a file's upload is taken off
-// that file's stock figure (holds.go).
+// A sale becomes known when the connector takes its webhook or names it in an event. With
+// nowhere to send it, it is known at once, since that connector may be polling. Events,
+// files, cancellations and channels all change one side of that sum, and nothing else:
+//
+//	                                    figure  held  for sale
+//	10:00  the system says 5            5       0     5
+//	10:01  2 are sold; its URL is down  5       2     3
+//	10:02  the system says 5            5       2     3
+//	10:03  the order is delivered       5       2     3
+//	10:04  it says 4, dated 10:02:30    4       2     2
+//	10:05  it says 2                    2       0     2
+//
+// Cancelling ends an order's holds. That gives stock back only while they count: after
+// that the figure has allowed for the sale, and the next one will allow for its end.
 package catalog

@@ -2,6 +2,8 @@ package catalog
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -11,43 +13,38 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 // batchMayRun is true of a batch that may yet write products.
 const batchMayRun = "(status IN ('pending', 'started') OR retriable)"
 
-// earlyEvent came before the batch that makes its product had done so.
+// earlyEvent came before its product existed. An older write may yet make the product: a file
+// that is waiting or previewed, an upsert that was overtaken, or a replay.
 type earlyEvent struct {
-	// afterBatch was the shop's latest batch when the event came.
-	afterBatch int64
-	occurredAt time.Time
-	data       *anypb.Any
+	key   string
+	place timeline.Place
+	data  *anypb.Any
 }
 
-// skipUnknown returns the outcome of an event whose product was not found. It keeps
-// the event while an older file may yet make that product, and would otherwise undo the event.
-func (e *Editor) skipUnknown(missing lookup, data proto.Message, at time.Time) (change.Outcome, error) {
-	outcome := change.Outcome{
-		Skipped:  fmt.Sprintf("Unknown product: none has the %s %s.", e.keyColumn(), fault.Quote(missing.key)),
-		Warnings: missing.warnings,
+// skipUnknown keeps an event whose product was not found, and returns its outcome.
+func (e *Editor) skipUnknown(missing lookup, data proto.Message, place timeline.Place) (change.Outcome, error) {
+	if err := e.keepEarlyEvent(missing.key, data, place); err != nil {
+		return change.Outcome{}, err
 	}
-
 	importing, err := e.tx.Exists("SELECT 1 FROM batches WHERE shop_id = ? AND "+batchMayRun, e.tx.Shop.ID)
 	if err != nil {
 		return change.Outcome{}, err
 	}
-	if !importing {
-		return outcome, nil
-	}
 
-	if err := e.keepEarlyEvent(missing.key, data, at); err != nil {
-		return change.Outcome{}, err
+	reason := fmt.Sprintf("Unknown product: none has the %s %s.", e.keyColumn(), fault.Quote(missing.key))
+	if importing {
+		reason += " If the upload in progress makes it, the event will be applied then."
 	}
-	outcome.Skipped += " If the upload in progress makes it, the event will be applied then."
-	return outcome, nil
+	return change.Outcome{Skipped: reason, Warnings: missing.warnings}, nil
 }
 
-func (e *Editor) keepEarlyEvent(key string, data proto.Message, at time.Time) error {
+func (e *Editor) keepEarlyEvent(key string, data proto.Message, place timeline.Place) error {
 	packed, err := anypb.New(data)
 	if err != nil {
 		return err
@@ -57,33 +54,39 @@ func (e *Editor) keepEarlyEvent(key string, data proto.Message, at time.Time) er
 		return err
 	}
 	return e.tx.Exec(`
-		INSERT INTO early_events (shop_id, match_value, fence, occurred_at, data)
+		INSERT INTO early_events (shop_id, match_value, arrived, occurred_at, data)
 		VALUES (?, ?, ?, ?, ?)`,
-		e.tx.Shop.ID, key, e.afterBatch, e.tx.NotAfterNow(at), encoded)
+		e.tx.Shop.ID, key, place.Arrived, place.Dated, encoded)
 }
 
-// applyEarlyEvents applies what was kept for the products that a batch has made.
+// applyEarlyEvents applies, to the products that were just made, what is newer than their making.
 func (e *Editor) applyEarlyEvents() error {
-	if len(e.createdKeys) == 0 {
+	if len(e.created) == 0 {
 		return nil
 	}
 	anyKept, err := e.tx.Exists("SELECT 1 FROM early_events WHERE shop_id = ?", e.tx.Shop.ID)
-	if err != nil {
+	if err != nil || !anyKept {
 		return err
-	}
-	if !anyKept {
-		return nil
 	}
 
-	filter := store.Where("shop_id = ? AND fence >= ?", e.tx.Shop.ID, e.batchID)
-	store.In(filter, "match_value", e.createdKeys)
-	query := "SELECT fence, occurred_at, data FROM early_events" + filter.SQL() + " ORDER BY id"
-	events, err := store.All(e.tx.Tx, scanEarlyEvent, query, filter.Args...)
+	filter := store.Where("shop_id = ?", e.tx.Shop.ID)
+	events, err := store.ByKeys(e.tx.Tx, scanEarlyEvent,
+		"SELECT match_value, arrived, occurred_at, data FROM early_events",
+		filter, "match_value", slices.Collect(maps.Keys(e.created)))
 	if err != nil {
 		return err
 	}
+	slices.SortFunc(events, func(a, b earlyEvent) int { return a.place.Arrived.Compare(b.place.Arrived) })
+
+	// Unlike a batch's rows, events are each recorded as a change.
+	wasBatch := e.isBatch
+	e.isBatch = false
+	defer func() { e.isBatch = wasBatch }()
 
 	for _, event := range events {
+		if e.created[event.key].IsLate(event.place) {
+			continue
+		}
 		if err := e.applyEarlyEvent(event); err != nil {
 			return err
 		}
@@ -91,41 +94,48 @@ func (e *Editor) applyEarlyEvents() error {
 	return nil
 }
 
-func scanEarlyEvent(row store.Row) (*earlyEvent, error) {
-	event := &earlyEvent{data: &anypb.Any{}}
-	err := row.Scan(&event.afterBatch, store.Time(&event.occurredAt), store.Proto(event.data))
+func scanEarlyEvent(row store.Row) (earlyEvent, error) {
+	event := earlyEvent{data: &anypb.Any{}}
+	err := row.Scan(
+		&event.key, store.Time(&event.place.Arrived), store.Time(&event.place.Dated), store.Proto(event.data),
+	)
 	return event, err
 }
 
-func (e *Editor) applyEarlyEvent(event *earlyEvent) error {
+func (e *Editor) applyEarlyEvent(event earlyEvent) error {
 	data, err := event.data.UnmarshalNew()
 	if err != nil {
 		return err
 	}
 
-	// It is applied as an event, as of when it came. None of these events changes a product's
-	// text or categories, so only the counts are left for the batch's editor to write.
-	editor := &Editor{tx: e.tx, afterBatch: event.afterBatch, pendingCounts: e.pendingCounts}
 	switch data := data.(type) {
 	case *jisrv1.StockChanged:
-		_, err = editor.SetStock(data, event.occurredAt)
+		_, err = e.SetStock(data, event.place)
 	case *jisrv1.PriceChanged:
-		_, err = editor.SetPrices(data, event.occurredAt)
+		_, err = e.SetPrices(data, event.place)
 	case *jisrv1.ProductDeleted:
-		_, err = editor.Delete(data, event.occurredAt)
+		_, err = e.Delete(data, event.place)
+	default:
+		return fmt.Errorf("an early event of type %T was kept, and cannot be applied", data)
+	}
+	// It names the product by a match key that the shop no longer has.
+	if fault.IsRefusal(err) {
+		return nil
 	}
 	return err
 }
 
-// DropEarlyEvents deletes up to limit kept events that no batch can need any more.
-func DropEarlyEvents(tx *store.Tx, limit int) (int64, error) {
+// ForgetEarlyEvents deletes up to limit events that came before the cutoff, unless a batch of
+// their shop may yet run, or be confirmed.
+func ForgetEarlyEvents(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
 	return tx.ExecCount(`
 		DELETE FROM early_events WHERE id IN (
 			SELECT id FROM early_events e
-			WHERE NOT EXISTS (
-				SELECT 1 FROM batches WHERE shop_id = e.shop_id AND id <= e.fence AND `+batchMayRun+`
+			WHERE arrived < ? AND NOT EXISTS (
+				SELECT 1 FROM batches
+				WHERE shop_id = e.shop_id AND (`+batchMayRun+` OR (dry_run AND created_at > ?))
 			)
 			LIMIT ?
 		)`,
-		limit)
+		cutoff, tx.Now.Add(-timeline.FileAge), limit)
 }

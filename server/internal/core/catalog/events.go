@@ -1,90 +1,96 @@
 package catalog
 
 import (
-	"time"
-
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
-// SetStock writes a product's stock, and nothing of its content.
-func (e *Editor) SetStock(data *jisrv1.StockChanged, at time.Time) (change.Outcome, error) {
-	found, err := e.match(withoutContent, data)
+// CheckStock refuses a change of stock that has no figure, or a negative one.
+func CheckStock(data *jisrv1.StockChanged) error {
+	if data.StockQty == nil {
+		return fault.Field("stock_qty", "is required and must be a whole number.")
+	}
+	return checkFigure(data.StockQty)
+}
+
+// SetStock applies a change that has passed CheckStock. It writes nothing of the product's content.
+func (e *Editor) SetStock(data *jisrv1.StockChanged, place timeline.Place) (change.Outcome, error) {
+	found, err := e.match(stockOnly, data)
 	if err != nil {
 		return change.Outcome{}, err
 	}
 	p := found.product
 	if p == nil {
-		return e.skipUnknown(found, data, at)
+		return e.skipUnknown(found, data, place)
 	}
-	if e.isLate(p.stockGuard, at) {
+	if p.guards.stock.IsLate(place) {
 		return skipLate(parts{stock: true}), nil
 	}
 
-	e.advance(&p.stockGuard, at)
-	recordStock(e.tx, p, data.GetStockQty())
-	err = e.tx.Exec(`
-		UPDATE products
-		SET stock_qty = ?, stock_at = ?, stock_fence = ?, stock_taken_since = NULL, updated_at = ?
-		WHERE id = ?`,
-		data.GetStockQty(), p.stockGuard.occurredAt, p.stockGuard.afterBatch, e.tx.Now, p.id)
-	return change.Outcome{}, err
+	next, err := e.stockWith(p, data.StockQty, place)
+	if err != nil {
+		return change.Outcome{}, err
+	}
+	p.guards.stock = p.guards.stock.After(place)
+	return change.Outcome{}, saveStock(e.tx, p, next)
 }
 
 // SetPrices applies a change that has passed CheckPrices.
-func (e *Editor) SetPrices(data *jisrv1.PriceChanged, at time.Time) (change.Outcome, error) {
+func (e *Editor) SetPrices(data *jisrv1.PriceChanged, place timeline.Place) (change.Outcome, error) {
 	found, err := e.match(whole, data)
 	if err != nil {
 		return change.Outcome{}, err
 	}
 	old := found.product
 	if old == nil {
-		return e.skipUnknown(found, data, at)
+		return e.skipUnknown(found, data, place)
 	}
 
-	setsPrice := data.PriceFils != nil || data.GetClearPrice()
-	setsDiscount := data.DiscountPriceFils != nil || data.GetClearDiscountPrice()
-	if !setsPrice && !setsDiscount {
+	given := parts{
+		price:    data.PriceFils != nil || data.GetClearPrice(),
+		discount: data.DiscountPriceFils != nil || data.GetClearDiscountPrice(),
+	}
+	if given.isEmpty() {
 		const reason = "Nothing to change: the event has neither 'price_fils' nor 'discount_price_fils'."
 		return change.Outcome{Skipped: reason}, nil
 	}
-	if e.isLate(old.priceGuard, at) {
-		return skipLate(parts{price: true}), nil
+	late := old.guards.lateFor(given, place)
+	inTime := given.without(late)
+	if inTime.isEmpty() {
+		return skipLate(late), nil
 	}
 
 	next := old.clone()
-	e.advance(&next.priceGuard, at)
-	if setsPrice {
-		next.PriceFils = data.PriceFils
-	}
-	if setsDiscount {
-		next.DiscountPriceFils = data.DiscountPriceFils
-	}
+	next.guards = old.guards.after(inTime, place)
+	setIf(inTime.price, &next.PriceFils, data.PriceFils)
+	setIf(inTime.discount, &next.DiscountPriceFils, data.DiscountPriceFils)
 	if _, err := e.write(old, next); err != nil {
 		return change.Outcome{}, err
 	}
-	return change.Outcome{Warnings: discountWarnings(next.Product)}, nil
+	return change.Outcome{Warnings: append(discountWarnings(next.Product), warnLate(late)...)}, nil
 }
 
 // Delete deactivates a product. An upsert brings it back.
-func (e *Editor) Delete(data *jisrv1.ProductDeleted, at time.Time) (change.Outcome, error) {
+func (e *Editor) Delete(data *jisrv1.ProductDeleted, place timeline.Place) (change.Outcome, error) {
 	found, err := e.match(whole, data)
 	if err != nil {
 		return change.Outcome{}, err
 	}
 	if found.product == nil {
-		return e.skipUnknown(found, data, at)
+		return e.skipUnknown(found, data, place)
 	}
-	return e.deactivate(found.product, at)
+	return e.deactivate(found.product, place)
 }
 
-func (e *Editor) deactivate(old *storedProduct, at time.Time) (change.Outcome, error) {
-	if e.isLate(old.contentGuard, at) {
+func (e *Editor) deactivate(old *storedProduct, place timeline.Place) (change.Outcome, error) {
+	if old.guards.content.IsLate(place) {
 		return skipLate(parts{content: true}), nil
 	}
 
 	next := old.clone()
-	e.advance(&next.contentGuard, at)
+	next.guards.content = old.guards.content.After(place)
 	next.IsActive = new(false)
 	_, err := e.write(old, next)
 	return change.Outcome{}, err

@@ -2,55 +2,60 @@ package catalog
 
 import (
 	"strings"
-	"time"
 
-	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
-// guard protects one part of a product from late writes. See the package comment.
-type guard struct {
-	// occurredAt is the occurred_at that last wrote the part.
-	occurredAt time.Time
-	// afterBatch is the newest batch whose file is older than the part.
-	afterBatch int64
+// guards protect the parts of a product from late writes.
+type guards struct {
+	content  timeline.Guard
+	price    timeline.Guard
+	discount timeline.Guard
+	stock    timeline.Guard
 }
 
-// isLate reports whether the guard shuts out this editor's write of this time, which may be zero.
-func (e *Editor) isLate(g guard, at time.Time) bool {
-	if e.isBatch() && e.batchID <= g.afterBatch {
-		return true
-	}
-	return !at.IsZero() && e.tx.NotAfterNow(at).Before(g.occurredAt)
-}
-
-// advance moves a guard up to a write that is not late.
-func (e *Editor) advance(g *guard, at time.Time) {
-	g.afterBatch = e.afterBatch
-	if !at.IsZero() {
-		g.occurredAt = e.tx.NotAfterNow(at)
+// lateFor returns those of the given parts that are newer than a write.
+func (g guards) lateFor(given parts, place timeline.Place) parts {
+	return parts{
+		content:  given.content && g.content.IsLate(place),
+		price:    given.price && g.price.IsLate(place),
+		discount: given.discount && g.discount.IsLate(place),
+		stock:    given.stock && g.stock.IsLate(place),
 	}
 }
 
-// latestBatch returns the afterBatch of what happens now: 0 if the shop has no batch.
-func latestBatch(tx *change.Tx) (int64, error) {
-	const query = "SELECT coalesce(max(id), 0) FROM batches WHERE shop_id = ?"
-	latest, _, err := store.One(tx.Tx, store.Column[int64], query, tx.Shop.ID)
-	return latest, err
+// after returns the guards once a write has replaced some parts.
+func (g guards) after(written parts, place timeline.Place) guards {
+	if written.content {
+		g.content = g.content.After(place)
+	}
+	if written.price {
+		g.price = g.price.After(place)
+	}
+	if written.discount {
+		g.discount = g.discount.After(place)
+	}
+	if written.stock {
+		g.stock = g.stock.After(place)
+	}
+	return g
 }
 
 // parts is a set of the guarded parts of a product.
 type parts struct {
-	content, price, stock bool
+	content, price, discount, stock bool
 }
 
 func (p parts) isEmpty() bool { return p == parts{} }
 
 func (p parts) without(other parts) parts {
 	return parts{
-		content: p.content && !other.content,
-		price:   p.price && !other.price,
-		stock:   p.stock && !other.stock,
+		content:  p.content && !other.content,
+		price:    p.price && !other.price,
+		discount: p.discount && !other.discount,
+		stock:    p.stock && !other.stock,
 	}
 }
 
@@ -63,22 +68,26 @@ func (p parts) String() string {
 	if p.price {
 		names = append(names, "price")
 	}
+	if p.discount {
+		names = append(names, "discount")
+	}
 	if p.stock {
 		names = append(names, "stock")
 	}
 	return strings.Join(names, " and ")
 }
 
-// lateParts returns those of the given parts that something newer has written.
-func (e *Editor) lateParts(p *storedProduct, given parts, at time.Time) parts {
-	return parts{
-		content: given.content && e.isLate(p.contentGuard, at),
-		price:   given.price && e.isLate(p.priceGuard, at),
-		stock:   given.stock && e.isLate(p.stockGuard, at),
-	}
-}
-
 // skipLate is the outcome of an event that was late for all that it would write.
 func skipLate(late parts) change.Outcome {
 	return change.Outcome{Skipped: "The event is stale: a newer one has written the product's " + late.String() + "."}
+}
+
+// warnLate tells of the parts that a write was late for, if it was in time for others.
+func warnLate(late parts) []fault.Warning {
+	if late.isEmpty() {
+		return nil
+	}
+	return []fault.Warning{
+		fault.Warn("newer_kept", "The product's %s stayed: a newer write has set it.", late.String()),
+	}
 }

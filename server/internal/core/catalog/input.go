@@ -53,9 +53,10 @@ type Input struct {
 // givenParts returns the parts of a product that the input would write.
 func (in *Input) givenParts(old *storedProduct) parts {
 	return parts{
-		content: !in.Omitted.has(contentFields),
-		price:   !in.Omitted.has(priceFields),
-		stock:   in.StockQty != nil || (in.Available && old.GetStockQty() == 0),
+		content:  !in.Omitted.has(contentFields),
+		price:    !in.Omitted.has(Price),
+		discount: !in.Omitted.has(Discount),
+		stock:    in.StockQty != nil || (in.Available && old.GetStockQty() == 0),
 	}
 }
 

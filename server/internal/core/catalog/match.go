@@ -84,22 +84,22 @@ func (e *Editor) findInAnyCase(read projection, column, key string) ([]*storedPr
 	return store.All(e.tx.Tx, read.scan, query, e.tx.Shop.ID, lower)
 }
 
-// ReadAhead fetches, in two queries, most of what upserts of these match keys will look for.
-func (e *Editor) ReadAhead(keys []string) error {
-	if len(keys) == 0 {
+// ReadAhead fetches, in a few queries, most of what upserts of these inputs will look for.
+func (e *Editor) ReadAhead(inputs []*Input) error {
+	if len(inputs) == 0 {
 		return nil
 	}
 	// A key that stays empty is known to have no product.
-	byKey := make(map[string][]*storedProduct, len(keys))
-	for _, key := range keys {
-		byKey[lowerASCII(key)] = nil
+	byKey := make(map[string][]*storedProduct, len(inputs))
+	for _, in := range inputs {
+		byKey[lowerASCII(KeyOrBlank(e.tx.Shop.Shop, in))] = nil
 	}
 
 	column := e.keyColumn()
-	query := selectWhole + e.tx.IndexedBy("products_by_"+column)
+	query := whole.query + e.tx.IndexedBy("products_by_"+column)
 	filter := store.Where("shop_id = ? AND "+column+" IS NOT NULL", e.tx.Shop.ID)
 	lowerKeys := slices.Collect(maps.Keys(byKey))
-	found, err := store.ByKeys(e.tx.Tx, scanWhole, query, filter, "lower("+column+")", lowerKeys)
+	found, err := store.ByKeys(e.tx.Tx, whole.scan, query, filter, "lower("+column+")", lowerKeys)
 	if err != nil {
 		return err
 	}
@@ -109,5 +109,8 @@ func (e *Editor) ReadAhead(keys []string) error {
 		byKey[key] = append(byKey[key], p)
 	}
 	e.readAhead = byKey
-	return e.readCategories(categoriesPerKey * len(keys))
+	if err := e.readExternalIDs(inputs); err != nil {
+		return err
+	}
+	return e.readCategories(categoriesPerKey * len(inputs))
 }

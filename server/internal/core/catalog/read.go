@@ -22,9 +22,9 @@ type Service struct {
 }
 
 var products = store.Listing[*storedProduct]{
-	Select: selectWhole,
+	Select: shown.query,
 	Key:    "id",
-	Scan:   scanWhole,
+	Scan:   shown.scan,
 	KeyOf:  func(p *storedProduct) int64 { return p.id },
 }
 
@@ -46,7 +46,7 @@ func (s *Service) List(
 
 		res := &jisrv1.ListProductsResponse{NextPageToken: nextToken}
 		for _, p := range page {
-			res.Products = append(res.Products, shownTo(caller, p.Product))
+			res.Products = append(res.Products, shownTo(caller, p))
 		}
 		return res, nil
 	})
@@ -69,7 +69,7 @@ func readPage(
 	}
 	page := make([]*storedProduct, len(ids))
 	for i, id := range ids {
-		page[i], err = loadByID(tx, id)
+		page[i], err = loadByID(tx, shown, id)
 		if err != nil {
 			return nil, "", err
 		}
@@ -84,7 +84,7 @@ func listFilter(tx *store.Tx, caller *shop.Caller, req *jisrv1.ListProductsReque
 		inStock = "(NOT track_stock OR coalesce(stock_qty, 1) > 0)"
 	)
 	filter := store.Where("shop_id = ?", caller.Shop.ID)
-	filter.AndIf(isStorefront(caller), "is_active")
+	filter.AndIf(caller.FacesShoppers(), "is_active")
 	filter.AndIf(req.IsActive != nil, "is_active = ?", req.GetIsActive())
 	filter.AndIf(req.GetBrand() != "", "? IN (brand_en, brand_ar)", fold.Text(req.GetBrand()))
 	filter.AndIf(req.MinPriceFils != nil, chargedPrice+" >= ?", req.GetMinPriceFils())
@@ -152,27 +152,28 @@ func (s *Service) Get(
 	req *jisrv1.GetProductRequest,
 ) (*jisrv1.GetProductResponse, error) {
 	return store.Query(ctx, s.DB, func(tx *store.Tx) (*jisrv1.GetProductResponse, error) {
-		p, err := loadBySKU(tx, caller.Shop.ID, valid.Identifier(req.GetSku()))
+		p, err := loadBySKU(tx, shown, caller.Shop.ID, valid.Identifier(req.GetSku()))
 		if err != nil {
 			return nil, err
 		}
-		if p == nil || (isStorefront(caller) && !p.GetIsActive()) {
+		if p == nil || (caller.FacesShoppers() && !p.GetIsActive()) {
 			return nil, fault.New(fault.NotFound, "There is no product with the sku %s.", fault.Quote(req.GetSku()))
 		}
-		return &jisrv1.GetProductResponse{Product: shownTo(caller, p.Product)}, nil
+		return &jisrv1.GetProductResponse{Product: shownTo(caller, p)}, nil
 	})
 }
 
-func isStorefront(caller *shop.Caller) bool {
-	return caller.Role == jisrv1.Role_ROLE_STOREFRONT
-}
-
-// shownTo removes, in place, the metadata that the caller may not see.
-func shownTo(caller *shop.Caller, p *jisrv1.Product) *jisrv1.Product {
-	if isStorefront(caller) {
+// shownTo returns what the caller may see of a product, which it changes in place.
+func shownTo(caller *shop.Caller, p *storedProduct) *jisrv1.Product {
+	if caller.FacesShoppers() {
 		p.MetadataJson = caller.Shop.Surfaced(p.GetMetadataJson())
 	}
-	return p
+	keepsStock := caller.IsOwner() || caller.Role == jisrv1.Role_ROLE_CONNECTOR
+	if keepsStock && p.stock.reported != nil {
+		p.ReportedStockQty = p.stock.reported
+		p.HeldQty = &p.stock.held
+	}
+	return p.Product
 }
 
 // Suggest returns the SKU of the active product that best matches the first of
@@ -199,7 +200,7 @@ func Suggest(tx *store.Tx, shopID int64, texts []string) (*string, error) {
 
 // Names returns what events may have called the product with this SKU.
 func Names(tx *store.Tx, in shop.Shop, sku string) ([]string, error) {
-	p, err := loadBySKU(tx, in.ID, sku)
+	p, err := loadBySKU(tx, shown, in.ID, sku)
 	if err != nil {
 		return nil, err
 	}

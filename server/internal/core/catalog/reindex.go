@@ -22,10 +22,10 @@ func Reindex(tx *store.Tx) error {
 }
 
 func reindexShop(tx *store.Tx, shopID int64) error {
-	const query = selectWhole + " WHERE shop_id = ? AND id > ? ORDER BY id LIMIT ?"
+	query := shown.query + " WHERE shop_id = ? AND id > ? ORDER BY id LIMIT ?"
 	var lastID int64
 	for {
-		page, err := store.All(tx, scanWhole, query, shopID, lastID, reindexPageSize)
+		page, err := store.All(tx, shown.scan, query, shopID, lastID, reindexPageSize)
 		if err != nil {
 			return err
 		}

@@ -32,7 +32,7 @@ func (s *Service) Categories(
 		return nil, err
 	}
 
-	if isStorefront(caller) {
+	if caller.FacesShoppers() {
 		rows = slices.DeleteFunc(rows, func(row treeRow) bool { return row.node.GetProductCount() == 0 })
 	}
 	return &jisrv1.ListCategoriesResponse{Categories: buildTree(rows)}, nil

@@ -2,11 +2,12 @@ package catalog
 
 import (
 	"cmp"
-	"time"
+	"slices"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 // The effects of an upsert.
@@ -25,9 +26,9 @@ type Upserted struct {
 	Product *jisrv1.Product
 }
 
-// Upsert writes a product that has passed Check. Each of content, price and
-// stock is left alone if something newer has written it.
-func (e *Editor) Upsert(in *Input, at time.Time) (Upserted, error) {
+// Upsert writes a product that has passed Check. Each of its parts is left alone if
+// something newer has written it.
+func (e *Editor) Upsert(in *Input, place timeline.Place) (Upserted, error) {
 	found, err := e.matchOrNew(in)
 	if err != nil {
 		return Upserted{}, err
@@ -39,31 +40,35 @@ func (e *Editor) Upsert(in *Input, at time.Time) (Upserted, error) {
 	}
 
 	given := in.givenParts(old)
-	late := e.lateParts(old, given, at)
+	late := old.guards.lateFor(given, place)
 	inTime := given.without(late)
-	if inTime.isEmpty() && !e.isBatch() {
+	if inTime.isEmpty() && !e.isBatch {
 		return Upserted{Outcome: skipLate(late)}, nil
 	}
 
 	next := old.clone()
-	partWarnings, err := e.replaceParts(next, state, inTime, at)
+	partWarnings, err := e.replaceParts(next, state, inTime, place)
 	if err != nil {
 		return Upserted{}, err
 	}
-	warnings := found.warnings
-	warnings = append(warnings, partWarnings...)
-	if !late.isEmpty() {
-		warnings = append(warnings, fault.Warn("newer_kept",
-			"The product's %s stayed: a newer write has set it.", late.String()))
+	twinWarnings, err := e.warnOfSameExternalID(old, next)
+	if err != nil {
+		return Upserted{}, err
 	}
 
 	effect, err := e.write(old, next)
 	if err != nil {
 		return Upserted{}, err
 	}
-	if effect == Created && e.isBatch() {
-		e.createdKeys = append(e.createdKeys, found.key)
+	if effect == Created {
+		e.created[found.key] = next.guards.content
 	}
+	wasRenamed := e.plan.takeRenamed(next.id)
+	if wasRenamed {
+		effect = Changed
+	}
+
+	warnings := slices.Concat(found.warnings, partWarnings, twinWarnings, warnLate(late))
 	return Upserted{
 		Outcome:      change.Outcome{Warnings: warnings},
 		Effect:       effect,
@@ -90,59 +95,45 @@ func (e *Editor) matchOrNew(in *Input) (lookup, error) {
 	return found, nil
 }
 
-// replaceParts gives a product some parts of a state, and advances their guards.
+// replaceParts gives a product some parts of a state, and moves their guards.
 func (e *Editor) replaceParts(
 	next *storedProduct,
 	state *jisrv1.Product,
 	which parts,
-	at time.Time,
+	place timeline.Place,
 ) ([]fault.Warning, error) {
 	var warnings []fault.Warning
 	if which.content {
-		skuWarnings, err := e.checkSKUIsFree(next, state.GetSku())
+		// This is the last that may refuse, so it comes before any write.
+		claim, err := e.claimSKU(next, state.GetSku(), place)
 		if err != nil {
 			return nil, err
 		}
-		warnings = skuWarnings
-
+		warnings = claim.warnings
+		if err := e.makeWay(next, claim); err != nil {
+			return nil, err
+		}
 		if err := e.replaceContent(next, state); err != nil {
 			return nil, err
 		}
-		e.advance(&next.contentGuard, at)
 	}
 
-	if which.price {
-		next.PriceFils = state.PriceFils
-		next.DiscountPriceFils = state.DiscountPriceFils
+	setIf(which.price, &next.PriceFils, state.PriceFils)
+	setIf(which.discount, &next.DiscountPriceFils, state.DiscountPriceFils)
+	if which.price || which.discount {
 		warnings = append(warnings, discountWarnings(next.Product)...)
-		e.advance(&next.priceGuard, at)
 	}
 
 	if which.stock {
-		if err := e.replaceStock(next, state.StockQty); err != nil {
+		nextStock, err := e.stockWith(next, state.StockQty, place)
+		if err != nil {
 			return nil, err
 		}
-		e.advance(&next.stockGuard, at)
+		next.setStock(nextStock)
 	}
+
+	next.guards = next.guards.after(which, place)
 	return warnings, nil
-}
-
-// checkSKUIsFree refuses to give a product another's SKU, as a shop that matches by another key might.
-func (e *Editor) checkSKUIsFree(p *storedProduct, sku string) ([]fault.Warning, error) {
-	column := e.keyColumn()
-	if column == columnSKU || sku == p.GetSku() {
-		return nil, nil
-	}
-
-	holder, err := e.find(withoutContent, columnSKU, sku)
-	if err != nil {
-		return nil, err
-	}
-	if holder.product != nil {
-		return nil, fault.Field("sku", "%s belongs to another product, whose %s is %s.",
-			fault.Quote(sku), column, fault.Quote(holder.product.identifier(column)))
-	}
-	return holder.warnings, nil
 }
 
 func (e *Editor) replaceContent(next *storedProduct, state *jisrv1.Product) error {

@@ -12,9 +12,11 @@ import (
 func (e *Editor) write(old, next *storedProduct) (jisrv1.RowEffect, error) {
 	changed := changedParts(old, next)
 	effect := effectOf(old, changed)
-	if effect == Unchanged && e.maySkipUnchanged(old, next) {
+	if e.isBatch && effect == Unchanged && sameSum(old.stock, next.stock) {
+		e.noteUnchanged(next)
 		return Unchanged, nil
 	}
+	delete(e.unchanged, next.id)
 	if effect != Unchanged {
 		next.UpdatedAt = timestamppb.New(e.tx.Now)
 	}
@@ -43,12 +45,6 @@ func effectOf(old *storedProduct, changed parts) jisrv1.RowEffect {
 	}
 }
 
-// maySkipUnchanged is true of a file that repeats what is stored. That is the
-// usual re-sync, and writes nothing.
-func (e *Editor) maySkipUnchanged(old, next *storedProduct) bool {
-	return e.isBatch() && !e.earlierMayRun && old.takenSince == next.takenSince
-}
-
 // saveWithNewContent also keeps the search index and the categories in step.
 func (e *Editor) saveWithNewContent(old, next *storedProduct) error {
 	text := search.TextOf(next.Product)
@@ -70,9 +66,10 @@ func (e *Editor) saveWithNewContent(old, next *storedProduct) error {
 
 func changedParts(old, next *storedProduct) parts {
 	return parts{
-		content: !sameContent(old, next),
-		price:   !samePrices(old, next),
-		stock:   stockDiffers(old, next),
+		content:  !sameContent(old, next),
+		price:    !sameValue(old.PriceFils, next.PriceFils),
+		discount: !sameValue(old.DiscountPriceFils, next.DiscountPriceFils),
+		stock:    stockDiffers(old, next),
 	}
 }
 
@@ -84,8 +81,8 @@ func sameContent(old, next *storedProduct) bool {
 		proto.Equal(textOf(old.Product), textOf(next.Product))
 }
 
-func samePrices(old, next *storedProduct) bool {
-	return sameValue(old.PriceFils, next.PriceFils) && sameValue(old.DiscountPriceFils, next.DiscountPriceFils)
+func sameSum(old, next stock) bool {
+	return sameValue(old.reported, next.reported) && old.held == next.held
 }
 
 // stockDiffers counts a change of track_stock too, though the content's guard covers that field.

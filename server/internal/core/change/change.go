@@ -47,23 +47,27 @@ type Outcome struct {
 
 // Write runs fn, and commits what it records together with what it wrote.
 func (l *Log) Write(ctx context.Context, caller *shop.Caller, fn func(*Tx) error) error {
-	return l.DB.Write(ctx, caller.Shop.ID, func(inner *store.Tx) error {
-		tx := &Tx{Tx: inner, Shop: caller.Shop, Actor: caller.Actor()}
-		if err := fn(tx); err != nil {
+	return l.DB.Write(ctx, caller.Shop.ID, func(tx *store.Tx) error {
+		return l.WriteIn(tx, caller, fn)
+	})
+}
+
+// WriteIn is Write inside a write of the caller's shop that has begun.
+func (l *Log) WriteIn(inner *store.Tx, caller *shop.Caller, fn func(*Tx) error) error {
+	tx := &Tx{Tx: inner, Shop: caller.Shop, Actor: caller.Actor()}
+	if err := fn(tx); err != nil {
+		return err
+	}
+	for _, finish := range tx.atEnd {
+		if err := finish(); err != nil {
 			return err
 		}
+	}
 
-		for _, finish := range tx.atEnd {
-			if err := finish(); err != nil {
-				return err
-			}
-		}
-
-		if len(tx.changes) == 0 {
-			return nil
-		}
-		return l.appendChanges(tx)
-	})
+	if len(tx.changes) == 0 {
+		return nil
+	}
+	return l.appendChanges(tx)
 }
 
 // TryOrUndo runs fn, and if it fails undoes all that it wrote and recorded.

@@ -12,6 +12,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
@@ -49,7 +50,7 @@ func (s *Service) Update(
 	res := &jisrv1.UpdateHoursResponse{}
 	err := s.Changes.Write(ctx, caller, func(tx *change.Tx) error {
 		var err error
-		res.Hours, _, err = Apply(tx, req, tx.Now)
+		res.Hours, _, err = Apply(tx, req, time.Time{})
 		return err
 	})
 	if err != nil {
@@ -59,23 +60,24 @@ func (s *Service) Update(
 }
 
 // Apply writes an update that has passed Check. The schedule and the open state are
-// each left alone if something newer has set them. stale says that neither was set.
+// each left alone if something newer has set them. at is zero for a caller that is never
+// late. stale says that neither was set.
 func Apply(tx *change.Tx, req *jisrv1.UpdateHoursRequest, at time.Time) (hours *jisrv1.Hours, stale bool, err error) {
 	r, err := load(tx.Tx, tx.Shop.ID)
 	if err != nil {
 		return nil, false, err
 	}
-	at = tx.NotAfterNow(at)
+	place := timeline.Place{Arrived: tx.Now, Dated: at}
 
-	setsSchedule := givesSchedule(req) && !at.Before(r.scheduleAt)
+	setsSchedule := givesSchedule(req) && !r.scheduleGuard.IsLate(place)
 	if setsSchedule {
-		r.scheduleAt = at
+		r.scheduleGuard = after(r.scheduleGuard, place)
 		r.replace(tx, topic.HoursChanged, withSchedule(r.hours, req))
 	}
 
-	setsOpen := req.Open != nil && !at.Before(r.openAt)
+	setsOpen := req.Open != nil && !r.openGuard.IsLate(place)
 	if setsOpen {
-		r.openAt = at
+		r.openGuard = after(r.openGuard, place)
 		r.replace(tx, topic.OpenChanged, withOpen(r.hours, req.GetOpen()))
 	}
 
@@ -83,6 +85,14 @@ func Apply(tx *change.Tx, req *jisrv1.UpdateHoursRequest, at time.Time) (hours *
 		return nil, false, err
 	}
 	return r.hours, !setsSchedule && !setsOpen, nil
+}
+
+// after counts a write with no date as dated now, so that no older message undoes it.
+func after(guard timeline.Guard, place timeline.Place) timeline.Guard {
+	if !place.IsDated() {
+		return timeline.Guard{At: place.Arrived}
+	}
+	return guard.After(place)
 }
 
 func givesSchedule(req *jisrv1.UpdateHoursRequest) bool {

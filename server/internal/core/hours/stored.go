@@ -1,27 +1,30 @@
 package hours
 
 import (
-	"time"
-
 	"google.golang.org/protobuf/proto"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 // storedHours is a shop's row.
 type storedHours struct {
 	hours *jisrv1.Hours
-	// scheduleAt is when the time zone, the week or the special days were last set.
-	scheduleAt time.Time
-	// openAt is when the open state was last set.
-	openAt time.Time
+	// scheduleGuard is for the time zone, the week and the special days.
+	scheduleGuard timeline.Guard
+	openGuard     timeline.Guard
 }
 
 func scanStoredHours(row store.Row) (*storedHours, error) {
 	r := &storedHours{hours: &jisrv1.Hours{}}
-	if err := row.Scan(store.Time(&r.scheduleAt), store.Time(&r.openAt), store.Proto(r.hours)); err != nil {
+	err := row.Scan(
+		store.Time(&r.scheduleGuard.At), &r.scheduleGuard.Lead,
+		store.Time(&r.openGuard.At), &r.openGuard.Lead,
+		store.Proto(r.hours),
+	)
+	if err != nil {
 		return nil, err
 	}
 	return r, nil
@@ -29,7 +32,8 @@ func scanStoredHours(row store.Row) (*storedHours, error) {
 
 // load returns the shop's row. A shop that has none is open, in UTC.
 func load(tx *store.Tx, shopID int64) (*storedHours, error) {
-	r, found, err := store.One(tx, scanStoredHours, "SELECT hours_at, open_at, state FROM hours WHERE shop_id = ?", shopID)
+	r, found, err := store.One(tx, scanStoredHours,
+		"SELECT hours_at, hours_lead, open_at, open_lead, state FROM hours WHERE shop_id = ?", shopID)
 	if err != nil {
 		return nil, err
 	}
@@ -53,10 +57,11 @@ func (r *storedHours) write(tx *change.Tx) error {
 		return err
 	}
 	return tx.Exec(`
-		INSERT INTO hours (shop_id, hours_at, open_at, state) VALUES (?, ?, ?, ?)
+		INSERT INTO hours (shop_id, hours_at, hours_lead, open_at, open_lead, state) VALUES (?, ?, ?, ?, ?, ?)
 		ON CONFLICT (shop_id) DO UPDATE
-		SET hours_at = excluded.hours_at, open_at = excluded.open_at, state = excluded.state`,
-		tx.Shop.ID, r.scheduleAt, r.openAt, state)
+		SET hours_at = excluded.hours_at, hours_lead = excluded.hours_lead,
+			open_at = excluded.open_at, open_lead = excluded.open_lead, state = excluded.state`,
+		tx.Shop.ID, r.scheduleGuard.At, r.scheduleGuard.Lead, r.openGuard.At, r.openGuard.Lead, state)
 }
 
 func stateOf(hours *jisrv1.Hours) *jisrv1.State {

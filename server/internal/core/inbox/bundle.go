@@ -54,7 +54,7 @@ func (in *Inbox) applyBundled(ctx context.Context, caller *shop.Caller, entries 
 	// The others in the bundle must not fail because this caller has gone.
 	b.err = in.Changes.Write(context.WithoutCancel(ctx), caller, func(tx *change.Tx) error {
 		in.bundler.seal(b)
-		return applyAll(tx, canonical, b.entries)
+		return in.applyEvents(tx, b.entries)
 	})
 	return b.err
 }

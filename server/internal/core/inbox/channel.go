@@ -3,13 +3,12 @@ package inbox
 import (
 	"cmp"
 	"context"
-	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
-	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/channel"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
@@ -34,6 +33,8 @@ type Translator struct {
 	Translate func(from *channel.Channel, body []byte) Message
 	// Show returns a body as the event log may show it. The default is as it came.
 	Show func(body []byte) []byte
+	// DataKey is the member of a body that a retry repeats, whatever it changes around it.
+	DataKey string
 }
 
 // Receive applies a channel's message once, and returns when that is durable. A
@@ -62,7 +63,7 @@ func entryOfMessage(message Message, body []byte, fallbackID string) *entry {
 		result:    &jisrv1.EventResult{},
 		eventType: message.Type,
 		skus:      message.SKUs,
-		body:      body,
+		sent:      sent{body: body},
 	}
 	if message.Order != "" {
 		e.subject = topic.OrderSubject(message.Order)
@@ -70,7 +71,7 @@ func entryOfMessage(message Message, body []byte, fallbackID string) *entry {
 	e.setID(cmp.Or(message.ID, fallbackID))
 
 	// The savepoint undoes what a refused message has written, as a rule must.
-	e.rule = func(tx *change.Tx, _ *catalog.Editor, _ time.Time) (change.Outcome, error) {
+	e.rule = func(tx *change.Tx, _ *catalog.Editor, _ timeline.Place) (change.Outcome, error) {
 		var outcome change.Outcome
 		err := tx.TryOrUndo(func() error {
 			var err error
@@ -85,7 +86,7 @@ func entryOfMessage(message Message, body []byte, fallbackID string) *entry {
 // applyMessage applies and logs a message in a write of its own, with any that waited for it.
 func (in *Inbox) applyMessage(ctx context.Context, source jisrv1.Source, from *channel.Channel, e *entry) error {
 	return in.Changes.Write(ctx, from.Caller, func(tx *change.Tx) error {
-		if err := applyAll(tx, source, []*entry{e}); err != nil {
+		if err := in.applyAll(tx, source, []*entry{e}); err != nil {
 			return err
 		}
 		if err := logProducts(tx, e.skus); err != nil {
@@ -95,34 +96,11 @@ func (in *Inbox) applyMessage(ctx context.Context, source jisrv1.Source, from *c
 		if e.subject == "" || e.result.GetStatus() != applied {
 			return nil
 		}
-		return in.applyWaiting(tx, source, from, e.subject)
-	})
-}
 
-// applyWaiting applies the messages that came before their order, as they came.
-func (in *Inbox) applyWaiting(tx *change.Tx, source jisrv1.Source, from *channel.Channel, subject string) error {
-	early, err := store.All(tx.Tx, scanLoggedEvent, selectWithBody+`
-		WHERE shop_id = ? AND subject = ? AND source = ? AND status = 'waiting'
-		ORDER BY id`,
-		tx.Shop.ID, subject, source)
-	if err != nil {
-		return err
-	}
-
-	for _, logged := range early {
 		accepted := &channel.Channel{Settings: from.Settings, Caller: from.Caller, Accepted: true}
-		message := in.Translators[source].Translate(accepted, logged.body)
-
-		e := entryOfMessage(message, nil, logged.GetEventId())
-		if err := e.run(tx, nil); err != nil {
-			return err
-		}
-
-		err := tx.Exec("UPDATE events SET status = ?, notes = ? WHERE id = ?",
-			e.result.GetStatus(), notesColumn(e.result), logged.GetId())
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+		return applyWaiting(tx, source, e.subject, func(logged *loggedEvent) (*entry, error) {
+			message := in.Translators[source].Translate(accepted, logged.body)
+			return entryOfMessage(message, nil, logged.GetEventId()), nil
+		})
+	})
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 const (
@@ -20,26 +21,34 @@ const (
 	maxIDLength = 255
 )
 
-// rule applies a checked event. at is zero if the event has no time. A rule that
-// refuses must not have written.
-type rule func(tx *change.Tx, editor *catalog.Editor, at time.Time) (change.Outcome, error)
+// rule applies a checked event. A rule that refuses must not have written.
+type rule func(tx *change.Tx, editor *catalog.Editor, place timeline.Place) (change.Outcome, error)
 
 // entry is an event that has been read and checked, with either a rule or a refusal.
 type entry struct {
 	// id is "" if the event's own cannot be stored.
 	id string
-	// at is zero if the event has no time.
-	at      time.Time
+	// place gets its arrival in applyAll, unless the event has come before.
+	place   timeline.Place
 	rule    rule
 	refusal error
 	// result is what the sender is told. run fills it in.
 	result *jisrv1.EventResult
 
+	// awaited is the subject of the events that may be waiting for this one, or "".
+	awaited string
+
 	// The rest is for the log.
+	loggedAt  time.Time
 	eventType string
 	subject   string
 	skus      []string
-	body      []byte
+	sent
+}
+
+// sent is an event as it came.
+type sent struct {
+	body []byte
 	// typed says that body is an encoded Event, and not the sender's own text.
 	typed bool
 }
@@ -89,6 +98,7 @@ func (e *entry) run(tx *change.Tx, editor *catalog.Editor) error {
 	}
 
 	e.warn(outcome.Warnings...)
+	e.warn(e.place.ClockWarnings("occurred_at")...)
 	return nil
 }
 
@@ -96,7 +106,7 @@ func (e *entry) apply(tx *change.Tx, editor *catalog.Editor) (change.Outcome, er
 	if e.refusal != nil {
 		return change.Outcome{}, e.refusal
 	}
-	return e.rule(tx, editor, e.at)
+	return e.rule(tx, editor, e.place)
 }
 
 func (e *entry) markAccepted(outcome change.Outcome) {
@@ -116,11 +126,4 @@ func (e *entry) markRefused(refusal error) {
 	e.refusal = refusal
 	e.result.Status = refused
 	e.result.Error = fault.Of(refusal).Message
-}
-
-// markDuplicate also drops the warnings and the body, so that the log holds them once.
-func (e *entry) markDuplicate() {
-	e.result.Status = duplicate
-	e.result.Warnings = nil
-	e.body = nil
 }

@@ -2,7 +2,6 @@ package inbox
 
 import (
 	"cmp"
-	"time"
 
 	"google.golang.org/protobuf/proto"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/base/wire"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
@@ -42,7 +42,7 @@ func entryOfEvent(shop *jisrv1.Shop, event *jisrv1.Event, fallbackID string) *en
 		return e
 	}
 
-	e.at = timeOf(event)
+	e.place.Dated = timeline.DateOf(event.GetOccurredAt())
 	e.rule, e.refusal = e.ruleFor(shop, event)
 	return e
 }
@@ -96,18 +96,4 @@ func checkEnvelope(shop *jisrv1.Shop, event *jisrv1.Event) error {
 		return fault.Field("occurred_at", "is not a valid time.")
 	}
 	return nil
-}
-
-// timeOf returns an event's time as precisely as it is stored, or zero if it has none.
-func timeOf(event *jisrv1.Event) time.Time {
-	if event.GetOccurredAt() == nil {
-		return time.Time{}
-	}
-
-	at := event.GetOccurredAt().AsTime().Truncate(time.Microsecond)
-	if at.IsZero() {
-		// The zero time stands for none, so an event of that very time is nudged past it.
-		return at.Add(time.Microsecond)
-	}
-	return at
 }

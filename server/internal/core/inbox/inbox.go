@@ -3,6 +3,7 @@ package inbox
 import (
 	"context"
 	"slices"
+	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
@@ -11,6 +12,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/channel"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 const (
@@ -71,49 +73,68 @@ func (in *Inbox) Send(
 }
 
 // applyAll runs the entries that have not been seen before, and logs them all.
-func applyAll(tx *change.Tx, source jisrv1.Source, entries []*entry) error {
-	seen, err := seenIDs(tx, source, entries)
+func (in *Inbox) applyAll(tx *change.Tx, source jisrv1.Source, entries []*entry) error {
+	seen, err := seenBefore(tx, source, entries)
 	if err != nil {
 		return err
 	}
-	editor, err := catalog.ForEvents(tx)
-	if err != nil {
+	if err := noteArrivals(tx, entries); err != nil {
 		return err
 	}
 
+	editor := catalog.ForEvents(tx)
 	for _, e := range entries {
-		if seen[e.id] {
-			e.markDuplicate()
+		if first, ok := seen[e.id]; ok {
+			e.markDuplicate(in.sameData(source, first, e.sent))
 			continue
 		}
 		if err := e.run(tx, editor); err != nil {
 			return err
 		}
-		seen[e.id] = e.result.GetStatus() != refused
+		if e.result.GetStatus() != refused {
+			seen[e.id] = e.sent
+		}
 	}
 	return logEntries(tx, source, entries)
 }
 
-// seenIDs returns which of the entries' ids are in the log. A refused event does not use up its id.
-func seenIDs(tx *change.Tx, source jisrv1.Source, entries []*entry) (map[string]bool, error) {
-	ids := make([]string, len(entries))
-	for i, e := range entries {
-		ids[i] = e.id
-	}
-
-	query := "SELECT event_id FROM events" + tx.IndexedBy("events_by_event_id")
-	filter := store.Where("shop_id = ? AND source = ? AND status IN ('applied', 'skipped', 'waiting')",
-		tx.Shop.ID, source)
-	found, err := store.ByKeys(tx.Tx, store.Column[string], query, filter, "event_id", ids)
+// noteArrivals gives each entry the next time of its shop's clock.
+func noteArrivals(tx *change.Tx, entries []*entry) error {
+	first, err := timeline.Tick(tx.Tx, tx.Shop.ID, len(entries))
 	if err != nil {
-		return nil, err
+		return err
+	}
+	for i, e := range entries {
+		e.loggedAt = first.Add(time.Duration(i) * time.Microsecond)
+		if e.place.Arrived.IsZero() {
+			e.place.Arrived = e.loggedAt
+		}
+	}
+	return nil
+}
+
+// applyEvents is applyAll for a connector's events, with any that waited for them.
+func (in *Inbox) applyEvents(tx *change.Tx, entries []*entry) error {
+	if err := in.applyAll(tx, canonical, entries); err != nil {
+		return err
 	}
 
-	seen := make(map[string]bool, len(ids))
-	for _, id := range found {
-		seen[id] = true
+	for _, e := range entries {
+		// The contract has no such status: only the log says that an event is waiting.
+		if e.result.GetStatus() == waiting {
+			e.result.Status = skipped
+		}
+		if e.awaited == "" || e.result.GetStatus() != applied {
+			continue
+		}
+		err := applyWaiting(tx, canonical, e.awaited, func(logged *loggedEvent) (*entry, error) {
+			return logged.entry(tx.Shop.Shop)
+		})
+		if err != nil {
+			return err
+		}
 	}
-	return seen, nil
+	return nil
 }
 
 func summarize(results []*jisrv1.EventResult) *jisrv1.EventSummary {

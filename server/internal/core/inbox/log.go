@@ -59,7 +59,7 @@ func logEntries(tx *change.Tx, source jisrv1.Source, entries []*entry) error {
 			store.NullIfZero(indexable(e.subject)),
 			status,
 			notesColumn(e.result),
-			tx.Now,
+			e.loggedAt,
 			e.typed,
 			bodyColumn(e.body),
 		)
@@ -114,9 +114,7 @@ func bodyColumn(body []byte) any {
 // loggedEvent is a row of the log.
 type loggedEvent struct {
 	*jisrv1.LoggedEvent
-	// typed says that body is an encoded Event, and not the sender's own text.
-	typed bool
-	body  []byte
+	sent
 }
 
 func scanLoggedEvent(row store.Row) (*loggedEvent, error) {
@@ -157,7 +155,7 @@ func (in *Inbox) load(ctx context.Context, shopID, id int64) (*loggedEvent, erro
 }
 
 // event returns a connector's event as it came.
-func (l *loggedEvent) event() (*jisrv1.Event, error) {
+func (l sent) event() (*jisrv1.Event, error) {
 	if !l.typed {
 		return &jisrv1.Event{Data: &jisrv1.Event_EnvelopeJson{EnvelopeJson: string(l.body)}}, nil
 	}
@@ -166,6 +164,17 @@ func (l *loggedEvent) event() (*jisrv1.Event, error) {
 		return nil, err
 	}
 	return event, nil
+}
+
+// entry readies a connector's event to be applied as of when it came.
+func (l *loggedEvent) entry(shop *jisrv1.Shop) (*entry, error) {
+	event, err := l.event()
+	if err != nil {
+		return nil, err
+	}
+	e := entryOfEvent(shop, event, l.GetEventId())
+	e.place.Arrived = l.GetReceivedAt().AsTime()
+	return e, nil
 }
 
 // Forget drops up to limit entries that came before the cutoff, and returns how

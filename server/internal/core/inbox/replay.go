@@ -2,6 +2,7 @@ package inbox
 
 import (
 	"context"
+	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
@@ -41,7 +42,7 @@ func (in *Inbox) replayEvent(
 	caller *shop.Caller,
 	logged *loggedEvent,
 ) (*jisrv1.ReplayEventResponse, error) {
-	event, err := logged.event()
+	e, err := logged.entry(caller.Shop.Shop)
 	if err != nil {
 		return nil, err
 	}
@@ -52,19 +53,27 @@ func (in *Inbox) replayEvent(
 		return nil, err
 	}
 
-	e := entryOfEvent(caller.Shop.Shop, event, logged.GetEventId())
-	if e.at.IsZero() {
-		// With no time of its own, it must not undo what has been dated since it first came.
-		e.at = logged.GetReceivedAt().AsTime()
-	}
-
 	err = in.Changes.Write(ctx, connector, func(tx *change.Tx) error {
-		return applyAll(tx, canonical, []*entry{e})
+		var err error
+		e.place.Arrived, err = firstArrival(tx, logged)
+		if err != nil {
+			return err
+		}
+		return in.applyEvents(tx, []*entry{e})
 	})
 	if err != nil {
 		return nil, err
 	}
 	return &jisrv1.ReplayEventResponse{Result: e.result}, nil
+}
+
+// firstArrival returns when an event first came. A replay that fails is logged anew, and is no newer for that.
+func firstArrival(tx *change.Tx, logged *loggedEvent) (time.Time, error) {
+	micros, _, err := store.One(tx.Tx, store.Column[int64], `
+		SELECT coalesce(min(received_at), ?) FROM events`+tx.IndexedBy("events_by_event_id")+`
+		WHERE shop_id = ? AND event_id = ? AND source = ?`,
+		logged.GetReceivedAt().AsTime(), tx.Shop.ID, logged.GetEventId(), canonical)
+	return time.UnixMicro(micros).UTC(), err
 }
 
 // replayMessage replays what a channel sent.

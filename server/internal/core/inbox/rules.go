@@ -1,8 +1,6 @@
 package inbox
 
 import (
-	"time"
-
 	"google.golang.org/protobuf/proto"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -11,6 +9,8 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/order"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
+	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
 // ruleFor checks an event's data, and returns the rule that applies it. A new type
@@ -24,8 +24,8 @@ func (e *entry) ruleFor(shop *jisrv1.Shop, event *jisrv1.Event) (rule, error) {
 		return editorRule((*catalog.Editor).Delete, data.ProductDeleted)
 
 	case *jisrv1.Event_StockChanged:
-		if data.StockChanged.StockQty == nil {
-			return nil, fault.Field("stock_qty", "is required and must be a whole number.")
+		if err := catalog.CheckStock(data.StockChanged); err != nil {
+			return nil, err
 		}
 		return editorRule((*catalog.Editor).SetStock, data.StockChanged)
 
@@ -38,7 +38,7 @@ func (e *entry) ruleFor(shop *jisrv1.Shop, event *jisrv1.Event) (rule, error) {
 		return editorRule((*catalog.Editor).SetPrices, data.PriceChanged)
 
 	case *jisrv1.Event_OrderStatusChanged:
-		return orderStatusRule(data.OrderStatusChanged)
+		return e.orderStatusRule(data.OrderStatusChanged)
 
 	default:
 		return nil, fault.Field("data", "is required: the event has no 'event_type' that the hub knows.")
@@ -53,8 +53,8 @@ func (e *entry) upsertRule(shop *jisrv1.Shop, data *jisrv1.Event_ProductUpserted
 		return nil, err
 	}
 
-	return func(_ *change.Tx, editor *catalog.Editor, at time.Time) (change.Outcome, error) {
-		result, err := editor.Upsert(input, at)
+	return func(_ *change.Tx, editor *catalog.Editor, place timeline.Place) (change.Outcome, error) {
+		result, err := editor.Upsert(input, place)
 		return result.Outcome, err
 	}, nil
 }
@@ -62,19 +62,19 @@ func (e *entry) upsertRule(shop *jisrv1.Shop, data *jisrv1.Event_ProductUpserted
 // editorRule checks data against its proto's limits, and returns a rule that
 // passes it to one of the catalog editor's methods.
 func editorRule[T proto.Message](
-	method func(*catalog.Editor, T, time.Time) (change.Outcome, error),
+	method func(*catalog.Editor, T, timeline.Place) (change.Outcome, error),
 	data T,
 ) (rule, error) {
 	if err := valid.Check(data); err != nil {
 		return nil, err
 	}
 
-	return func(_ *change.Tx, editor *catalog.Editor, at time.Time) (change.Outcome, error) {
-		return method(editor, data, at)
+	return func(_ *change.Tx, editor *catalog.Editor, place timeline.Place) (change.Outcome, error) {
+		return method(editor, data, place)
 	}, nil
 }
 
-func orderStatusRule(data *jisrv1.OrderStatusChanged) (rule, error) {
+func (e *entry) orderStatusRule(data *jisrv1.OrderStatusChanged) (rule, error) {
 	if err := order.CheckStatusChange(data); err != nil {
 		return nil, err
 	}
@@ -82,7 +82,10 @@ func orderStatusRule(data *jisrv1.OrderStatusChanged) (rule, error) {
 		return nil, err
 	}
 
-	return func(tx *change.Tx, _ *catalog.Editor, at time.Time) (change.Outcome, error) {
-		return order.ChangeStatus(tx, data, at)
+	if data.GetOrderRef() != "" && data.GetExternalOrderId() != "" {
+		e.awaited = topic.OrderSubject(data.GetExternalOrderId())
+	}
+	return func(tx *change.Tx, _ *catalog.Editor, place timeline.Place) (change.Outcome, error) {
+		return order.ChangeStatus(tx, data, place)
 	}, nil
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/money"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
 var staleMessage = change.Outcome{Skipped: "The message is stale: one as new has been applied."}
@@ -34,10 +35,15 @@ func RecordSold(tx *change.Tx, order *jisrv1.Order) (change.Outcome, error) {
 		return change.Outcome{}, err
 	}
 
+	sale, err := catalog.StartSale(tx, r.id)
+	if err != nil {
+		return change.Outcome{}, err
+	}
+
 	// The warnings so far are returned with a refusal too, for the event log.
 	var outcome change.Outcome
 	for _, item := range r.GetItems() {
-		warnings, err := takeSoldItem(tx, r.id, item)
+		warnings, err := takeSoldItem(sale, item)
 		if err != nil {
 			return outcome, err
 		}
@@ -57,9 +63,9 @@ func RecordSold(tx *change.Tx, order *jisrv1.Order) (change.Outcome, error) {
 	return outcome, r.saveNew(tx)
 }
 
-// takeSoldItem takes what stock there is for an item, and gives it its product's id and titles.
-func takeSoldItem(tx *change.Tx, orderID int64, item *jisrv1.OrderItem) ([]fault.Warning, error) {
-	product, enough, err := catalog.Take(tx, orderID, item.GetSku(), int64(item.GetQty()))
+// takeSoldItem holds an item, whatever stock there is, and gives it its product's id and titles.
+func takeSoldItem(sale *catalog.Sale, item *jisrv1.OrderItem) ([]fault.Warning, error) {
+	product, enough, err := sale.Take(item.GetSku(), int64(item.GetQty()))
 	if err != nil {
 		return nil, err
 	}
@@ -114,10 +120,10 @@ func EditSold(tx *change.Tx, channelOrderID string, fn func(Sold) (change.Outcom
 
 // Move moves the order forward, and never back.
 func (s Sold) Move(status jisrv1.OrderStatus, at time.Time, reason string) (change.Outcome, error) {
-	if current := s.order.GetStatus(); status < current {
+	if current := s.order.GetStatus(); status < current && current != cancelled {
 		return change.Outcome{Skipped: "The order is " + enum.Name(current) + " already."}, nil
 	}
-	return s.order.move(s.tx, status, at, reason)
+	return s.order.move(s.tx, status, timeline.Place{Arrived: s.tx.Now, Dated: at}, reason)
 }
 
 // Refund records the latest state of a refund. Its items name the channel's ids for products.

@@ -1,14 +1,14 @@
 package order
 
 import (
-	"cmp"
 	"fmt"
-	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
@@ -28,18 +28,19 @@ func CheckStatusChange(data *jisrv1.OrderStatusChanged) error {
 
 // ChangeStatus applies an event that has passed CheckStatusChange. One that has
 // both ids also links the order to the connector's. If it refuses, it has written nothing.
-func ChangeStatus(tx *change.Tx, data *jisrv1.OrderStatusChanged, at time.Time) (change.Outcome, error) {
+func ChangeStatus(tx *change.Tx, data *jisrv1.OrderStatusChanged, place timeline.Place) (change.Outcome, error) {
 	r, linked, err := findAndLink(tx, data)
 	if err != nil {
 		return change.Outcome{}, err
 	}
 	if r == nil {
-		name := cmp.Or(data.GetOrderRef(), data.GetExternalOrderId())
-		why := fmt.Sprintf("Unknown order: the shop has none called %s.", fault.Quote(name))
-		return change.Outcome{Skipped: why}, nil
+		return skipUnknown(data), nil
+	}
+	if err := catalog.MarkKnown(tx, r.id, r.statusGuard.TrueAt(place)); err != nil {
+		return change.Outcome{}, err
 	}
 
-	outcome, err := r.move(tx, data.GetStatus(), at, data.GetReason())
+	outcome, err := r.move(tx, data.GetStatus(), place, data.GetReason())
 	if err != nil {
 		return change.Outcome{}, err
 	}
@@ -56,6 +57,17 @@ func ChangeStatus(tx *change.Tx, data *jisrv1.OrderStatusChanged, at time.Time) 
 	}
 	warning := fault.Warn("status_kept", "The link was stored, but not the status. %s", outcome.Skipped)
 	return change.Outcome{Warnings: []fault.Warning{warning}}, nil
+}
+
+// skipUnknown has an event wait if it may have overtaken the one that links its id.
+func skipUnknown(data *jisrv1.OrderStatusChanged) change.Outcome {
+	const unknown = "Unknown order: the shop has none called %s."
+	if data.GetOrderRef() != "" {
+		return change.Outcome{Skipped: fmt.Sprintf(unknown, fault.Quote(data.GetOrderRef()))}
+	}
+	why := fmt.Sprintf(unknown+" If an order is linked to that id, the event will be applied then.",
+		fault.Quote(data.GetExternalOrderId()))
+	return change.Outcome{Skipped: why, Wait: true}
 }
 
 // findAndLink returns the event's order, or nil, and whether the event has just

@@ -23,7 +23,7 @@ func (s *Service) Get(
 	req *jisrv1.GetOrderRequest,
 ) (*jisrv1.GetOrderResponse, error) {
 	return store.Query(ctx, s.DB, func(tx *store.Tx) (*jisrv1.GetOrderResponse, error) {
-		r, err := load(tx, caller.Shop.ID, req.GetOrderRef())
+		r, err := load(tx, caller, req.GetOrderRef())
 		if err != nil {
 			return nil, err
 		}
@@ -38,6 +38,7 @@ func (s *Service) List(
 	req *jisrv1.ListOrdersRequest,
 ) (*jisrv1.ListOrdersResponse, error) {
 	filter := store.Where("shop_id = ? AND NOT deleted", caller.Shop.ID).
+		AndIf(caller.IsAgent(), "connection_id = ?", caller.ConnectionID).
 		AndIf(req.CustomerId != nil, "customer_id = ?", req.GetCustomerId()).
 		AndIf(req.GetStatus() != unspecified, "status = ?", req.GetStatus()).
 		AndIf(req.ExternalOrderId != nil, "external_order_id = ?", valid.Identifier(req.GetExternalOrderId())).
@@ -66,7 +67,7 @@ func (s *Service) edit(
 ) (*jisrv1.Order, error) {
 	var order *jisrv1.Order
 	err := s.Changes.Write(ctx, caller, func(tx *change.Tx) error {
-		r, err := load(tx.Tx, tx.Shop.ID, ref)
+		r, err := load(tx.Tx, caller, ref)
 		if err != nil {
 			return err
 		}

@@ -3,11 +3,8 @@ package order
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
 
-	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -34,13 +31,10 @@ func (s *Service) Place(
 	if err := normalize(caller.Shop.Shop, req); err != nil {
 		return nil, err
 	}
-	hash, err := fingerprint(req)
-	if err != nil {
-		return nil, err
-	}
+	hash := fingerprint(req)
 
 	res := &jisrv1.PlaceOrderResponse{}
-	err = s.Changes.Write(ctx, caller, func(tx *change.Tx) error {
+	err := s.Changes.Write(ctx, caller, func(tx *change.Tx) error {
 		r, err := placeOnce(tx, req, hash)
 		if err != nil {
 			return err
@@ -117,17 +111,6 @@ func itemField(index int, name string) string {
 	return fmt.Sprintf("items[%d].%s", index, name)
 }
 
-// fingerprint tells a retry from another order under the same request id. Fields
-// added to the request later leave it as it is while they are unset.
-func fingerprint(req *jisrv1.PlaceOrderRequest) (string, error) {
-	encoded, err := proto.MarshalOptions{Deterministic: true}.Marshal(req)
-	if err != nil {
-		return "", err
-	}
-	sum := sha256.Sum256(encoded)
-	return hex.EncodeToString(sum[:16]), nil
-}
-
 // placeOnce returns the order that this request has placed before, or else places it.
 func placeOnce(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*storedOrder, error) {
 	earlier, err := findByRequestID(tx, req.GetRequestId())
@@ -138,7 +121,7 @@ func placeOnce(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*stor
 		return place(tx, req, hash)
 	}
 
-	if earlier.requestHash != hash {
+	if earlier.requestHash != hash && earlier.requestHash != firstFingerprint(req) {
 		return nil, fault.New(fault.Exists,
 			"'request_id' %s has already placed a different order, %s. Use a new id for a new order.",
 			fault.Quote(req.GetRequestId()), earlier.GetOrderRef())
@@ -162,10 +145,15 @@ func place(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*storedOr
 		return nil, err
 	}
 
+	sale, err := catalog.StartSale(tx, r.id)
+	if err != nil {
+		return nil, err
+	}
+
 	// The sum starts from the fee, so that the limit covers that too.
 	r.TotalFils = r.GetDeliveryFeeFils()
 	for i, wanted := range req.GetItems() {
-		item, err := sellItem(tx, r.id, i, wanted)
+		item, err := sellItem(sale, tx.Actor.GetRole(), i, wanted)
 		if err != nil {
 			return nil, err
 		}
@@ -185,8 +173,13 @@ func place(tx *change.Tx, req *jisrv1.PlaceOrderRequest, hash string) (*storedOr
 }
 
 // sellItem takes the stock for one item of a request, and prices it.
-func sellItem(tx *change.Tx, orderID int64, index int, wanted *jisrv1.PlaceOrderItem) (*jisrv1.OrderItem, error) {
-	product, enough, err := catalog.Take(tx, orderID, wanted.GetSku(), int64(wanted.GetQty()))
+func sellItem(
+	sale *catalog.Sale,
+	seller jisrv1.Role,
+	index int,
+	wanted *jisrv1.PlaceOrderItem,
+) (*jisrv1.OrderItem, error) {
+	product, enough, err := sale.Take(wanted.GetSku(), int64(wanted.GetQty()))
 	if err != nil {
 		return nil, err
 	}
@@ -200,6 +193,11 @@ func sellItem(tx *change.Tx, orderID int64, index int, wanted *jisrv1.PlaceOrder
 			sku, itemField(index, "qty"), wanted.GetQty(), product.GetStockQty())
 	}
 
+	if seller == jisrv1.Role_ROLE_AGENT {
+		if err := checkShopsPrice(index, wanted, product); err != nil {
+			return nil, err
+		}
+	}
 	price := cmp.Or(wanted.AgreedPriceFils, product.DiscountPriceFils, product.PriceFils)
 	if price == nil {
 		return nil, fault.Field(itemField(index, "agreed_price_fils"), "is required, since %s has no price.", sku)
@@ -212,6 +210,20 @@ func sellItem(tx *change.Tx, orderID int64, index int, wanted *jisrv1.PlaceOrder
 		TitleEn:         product.GetTitleEn(),
 		TitleAr:         product.GetTitleAr(),
 	}, nil
+}
+
+// checkShopsPrice refuses an item at any other. Naming the shop's price makes sure that it has not changed.
+func checkShopsPrice(index int, wanted *jisrv1.PlaceOrderItem, product *jisrv1.Product) error {
+	sku := fault.Quote(product.GetSku())
+	price := cmp.Or(product.DiscountPriceFils, product.PriceFils)
+	if price == nil {
+		return fault.New(fault.Conflict, "%s has no price, and an agent may not name one.", sku)
+	}
+	if wanted.AgreedPriceFils != nil && wanted.GetAgreedPriceFils() != *price {
+		return fault.New(fault.Forbidden, "An agent sells at the shop's prices: %s costs %d fils, and '%s' is %d.",
+			sku, *price, itemField(index, "agreed_price_fils"), wanted.GetAgreedPriceFils())
+	}
+	return nil
 }
 
 // insert gives a new order its row and its reference. saveNew stores the rest.
@@ -228,7 +240,7 @@ func insert(tx *change.Tx, requestID, hash string, order *jisrv1.Order) (*stored
 	order.Currency = tx.Shop.GetCurrency()
 	order.CreatedAt = timestamppb.New(tx.Now)
 
-	r := &storedOrder{id: id, Order: order}
+	r := &storedOrder{id: id, connectionID: tx.Actor.GetConnectionId(), Order: order}
 	r.setStatus(tx, placed, tx.Now, "")
 	return r, nil
 }

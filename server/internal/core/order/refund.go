@@ -43,8 +43,8 @@ func (s *Service) Refund(
 	return &jisrv1.RefundOrderResponse{Order: order}, nil
 }
 
-// applyRefund keeps the amount, reason and items that the request leaves out. A
-// new refund with no amount is for all that is left.
+// applyRefund keeps the amount, reason and items that the request leaves out. A new refund
+// with no amount is for its items at their agreed prices, or with none, for all that is left.
 func (r *storedOrder) applyRefund(tx *change.Tx, id string, req *jisrv1.RefundOrderRequest) error {
 	old := r.findRefund(id)
 	left := r.refundableFils(id)
@@ -60,11 +60,17 @@ func (r *storedOrder) applyRefund(tx *change.Tx, id string, req *jisrv1.RefundOr
 	if len(refund.GetItems()) == 0 {
 		refund.Items = old.GetItems()
 	}
-
-	if err := r.checkRefundAmount(refund, left); err != nil {
+	if err := r.checkRefundItems(refund); err != nil {
 		return err
 	}
-	if err := r.checkRefundItems(refund); err != nil {
+	if old == nil && req.AmountFils == nil && len(req.GetItems()) > 0 {
+		refund.AmountFils = r.priceOf(refund.GetItems())
+		if refund.GetAmountFils() == 0 {
+			return fault.Field("amount_fils", "is required, since nothing was charged for these items.")
+		}
+	}
+
+	if err := r.checkRefundAmount(refund, left); err != nil {
 		return err
 	}
 
@@ -73,6 +79,23 @@ func (r *storedOrder) applyRefund(tx *change.Tx, id string, req *jisrv1.RefundOr
 	}
 	refund.UpdatedAt = timestamppb.New(tx.Now)
 	return r.saveRefund(tx, refund)
+}
+
+// priceOf returns what was agreed for some of the order's items, and at most its total, which
+// a channel's discount may have lowered. A SKU on several lines is taken from the first on.
+func (r *storedOrder) priceOf(items []*jisrv1.RefundItem) int64 {
+	wanted := map[string]int64{}
+	for _, item := range items {
+		wanted[valid.Identifier(item.GetSku())] += int64(item.GetQty())
+	}
+
+	var price int64
+	for _, line := range r.GetItems() {
+		qty := min(wanted[line.GetSku()], int64(line.GetQty()))
+		wanted[line.GetSku()] -= qty
+		price += qty * line.GetAgreedPriceFils()
+	}
+	return min(price, r.GetTotalFils())
 }
 
 // findRefund returns the order's refund with this id, or nil.

@@ -13,12 +13,14 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/customer"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
 const (
 	unspecified = jisrv1.OrderStatus_ORDER_STATUS_UNSPECIFIED
 	placed      = jisrv1.OrderStatus_ORDER_STATUS_PLACED
+	dispatched  = jisrv1.OrderStatus_ORDER_STATUS_DISPATCHED
 	delivered   = jisrv1.OrderStatus_ORDER_STATUS_DELIVERED
 	cancelled   = jisrv1.OrderStatus_ORDER_STATUS_CANCELLED
 )
@@ -36,7 +38,7 @@ func (s *Service) Cancel(
 			return fault.New(fault.Conflict,
 				"Order %s has been delivered, and only the shop's own system can cancel it.", r.GetOrderRef())
 		}
-		_, err := r.move(tx, cancelled, time.Time{}, req.GetReason())
+		_, err := r.move(tx, cancelled, timeline.Place{Arrived: tx.Now}, req.GetReason())
 		return err
 	})
 	if err != nil {
@@ -63,8 +65,8 @@ func (s *Service) SetStatus(
 			return err
 		}
 
-		r.statusAt = time.Time{} // So that now is newer, whatever time an event has given.
-		_, err := r.move(tx, req.GetStatus(), tx.Now, req.GetReason())
+		r.statusGuard = timeline.Guard{} // So that now is newer, whatever time an event has given.
+		_, err := r.move(tx, req.GetStatus(), timeline.Place{Arrived: tx.Now, Dated: tx.Now}, req.GetReason())
 		return err
 	})
 	if err != nil {
@@ -80,48 +82,66 @@ func (r *storedOrder) checkNotCancelled() error {
 	return nil
 }
 
-// move gives the order a status and saves it, or returns an outcome that says why
-// not. at is zero if the sender gave no time.
-func (r *storedOrder) move(tx *change.Tx, status jisrv1.OrderStatus, at time.Time, reason string) (change.Outcome, error) {
+// move gives the order a status and saves it, or returns an outcome that says why not.
+func (r *storedOrder) move(
+	tx *change.Tx,
+	status jisrv1.OrderStatus,
+	place timeline.Place,
+	reason string,
+) (change.Outcome, error) {
 	current := r.GetStatus()
 	if status == current {
-		if err := r.confirmStatus(tx, at); err != nil {
+		if err := r.confirmStatus(tx, place); err != nil {
 			return change.Outcome{}, err
 		}
 		return change.Outcome{Skipped: "The order is already " + enum.Name(status) + "."}, nil
 	}
 	if current == cancelled {
-		return change.Outcome{Skipped: "The order is cancelled, which is final."}, nil
+		return change.Outcome{Skipped: "The order is cancelled, which is final."}, r.noteOvertaken(tx, status)
 	}
-	if status < current && !at.After(r.statusAt) {
+	if status < current && !r.isNewer(place) {
 		why := "The event is stale: the order is " + enum.Name(current) +
 			", and moves back only with a newer 'occurred_at'."
 		return change.Outcome{Skipped: why}, nil
 	}
 
-	if at.IsZero() {
-		at = tx.Now
+	// A move with no time of its own counts as of when it came.
+	if !place.IsDated() {
+		place.Dated = place.Arrived
 	}
-	// statusAt is never lowered, and is the sender's own time even if that is ahead of ours.
-	if at.After(r.statusAt) {
-		r.statusAt = at
+	if r.isNewer(place) {
+		r.statusGuard = r.statusGuard.After(place)
 	}
-	r.setStatus(tx, status, tx.NotAfterNow(at), reason)
+	r.setStatus(tx, status, tx.NotAfterNow(place.Dated), reason)
 
 	if status == cancelled {
-		return change.Outcome{}, r.saveCancelled(tx)
+		return change.Outcome{}, r.saveCancelled(tx, current)
 	}
 	return change.Outcome{}, r.save(tx, topic.OrderStatusChanged)
 }
 
-// confirmStatus notes that the status held at this time too, so that an event
-// between the two times is stale.
-func (r *storedOrder) confirmStatus(tx *change.Tx, at time.Time) error {
-	if !at.After(r.statusAt) {
+// noteOvertaken takes a cancelled order's goods off sale again if a status that comes late says that they left.
+func (r *storedOrder) noteOvertaken(tx *change.Tx, status jisrv1.OrderStatus) error {
+	if status < dispatched {
 		return nil
 	}
-	r.statusAt = at
-	return tx.Exec("UPDATE orders SET status_at = ? WHERE id = ?", at, r.id)
+	return catalog.RestoreSale(tx, r.id)
+}
+
+// isNewer reports whether a write is dated after every status so far.
+func (r *storedOrder) isNewer(place timeline.Place) bool {
+	return place.IsDated() && r.statusGuard.CompareDate(place) > 0
+}
+
+// confirmStatus notes that the status held at this time too, so that an event
+// between the two times is stale.
+func (r *storedOrder) confirmStatus(tx *change.Tx, place timeline.Place) error {
+	if !r.isNewer(place) {
+		return nil
+	}
+	r.statusGuard = r.statusGuard.After(place)
+	return tx.Exec("UPDATE orders SET status_at = ?, status_lead = ? WHERE id = ?",
+		r.statusGuard.At, r.statusGuard.Lead, r.id)
 }
 
 func (r *storedOrder) setStatus(tx *change.Tx, status jisrv1.OrderStatus, at time.Time, reason string) {
@@ -135,12 +155,17 @@ func (r *storedOrder) setStatus(tx *change.Tx, status jisrv1.OrderStatus, at tim
 }
 
 // saveCancelled saves the order, and undoes what placing it did to its customer and to the stock.
-func (r *storedOrder) saveCancelled(tx *change.Tx) error {
+func (r *storedOrder) saveCancelled(tx *change.Tx, was jisrv1.OrderStatus) error {
 	if err := r.save(tx, topic.OrderCancelled); err != nil {
 		return err
 	}
 	if err := customer.RemoveOrder(tx, r.GetCustomerId(), r.GetTotalFils()); err != nil {
 		return err
 	}
-	return catalog.GiveBack(tx, r.id)
+
+	// Goods that have left come back only by the connector's figure.
+	if was >= dispatched {
+		return nil
+	}
+	return catalog.CancelSale(tx, r.id)
 }

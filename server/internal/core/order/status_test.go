@@ -71,7 +71,8 @@ var statusScenarios = []Scenario{
 			s.Result(byExternalID, `{"status":"skipped","reason":"~Unknown order"}`)
 			s.Result(LinkEvent("HKJ-1", "SO-1", "placed"), Skipped)
 			s.Result(LinkEvent(first, "SO-1", "placed"), Applied)
-			s.Result(byExternalID, Applied)
+			// The first of these waited for the link.
+			s.Result(byExternalID, `{"status":"skipped","reason":"~already preparing"}`)
 
 			s.Result(LinkEvent(first, "SO-2", "delivered"), Refused("already linked to"))
 			s.Result(LinkEvent(second, "SO-1", "delivered"), Refused("already linked to order "+first))

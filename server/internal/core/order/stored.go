@@ -1,8 +1,6 @@
 package order
 
 import (
-	"time"
-
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
@@ -11,6 +9,8 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/shop"
+	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
@@ -18,8 +18,10 @@ import (
 type storedOrder struct {
 	id int64
 	*jisrv1.Order
-	// statusAt is the time that a move back must be newer than.
-	statusAt time.Time
+	// connectionID is who placed it.
+	connectionID int64
+	// statusGuard has the time that a move back must be newer than.
+	statusGuard timeline.Guard
 	// requestHash is the fingerprint of the request that placed the order.
 	requestHash string
 	deleted     bool
@@ -28,7 +30,7 @@ type storedOrder struct {
 }
 
 var orders = store.Listing[*storedOrder]{
-	Select:      "SELECT id, status_at, request_hash, deleted, state FROM orders",
+	Select:      "SELECT id, connection_id, status_at, status_lead, request_hash, deleted, state FROM orders",
 	Key:         "id",
 	NewestFirst: true,
 	KeyOf:       func(r *storedOrder) int64 { return r.id },
@@ -37,7 +39,10 @@ var orders = store.Listing[*storedOrder]{
 
 func scanStoredOrder(row store.Row) (*storedOrder, error) {
 	r := &storedOrder{Order: &jisrv1.Order{}}
-	err := row.Scan(&r.id, store.Time(&r.statusAt), store.ZeroIfNull(&r.requestHash), &r.deleted, store.Proto(r.Order))
+	err := row.Scan(
+		&r.id, &r.connectionID, store.Time(&r.statusGuard.At), &r.statusGuard.Lead,
+		store.ZeroIfNull(&r.requestHash), &r.deleted, store.Proto(r.Order),
+	)
 	if err != nil {
 		return nil, err
 	}
@@ -80,13 +85,13 @@ func findByRequestID(tx *change.Tx, requestID string) (*storedOrder, error) {
 	return find(tx.Tx, tx.Shop.ID, "connection_id = ? AND request_id = ?", tx.Actor.GetConnectionId(), requestID)
 }
 
-// load is findByRef for an order that must exist.
-func load(tx *store.Tx, shopID int64, ref string) (*storedOrder, error) {
-	r, err := findByRef(tx, shopID, ref)
+// load is findByRef for an order that must exist. To an agent, another connection's does not.
+func load(tx *store.Tx, caller *shop.Caller, ref string) (*storedOrder, error) {
+	r, err := findByRef(tx, caller.Shop.ID, ref)
 	if err != nil {
 		return nil, err
 	}
-	if r == nil {
+	if r == nil || (caller.IsAgent() && r.connectionID != caller.ConnectionID) {
 		return nil, fault.New(fault.NotFound, "There is no order %s.", fault.Quote(ref))
 	}
 	return r, nil
@@ -112,9 +117,11 @@ func (r *storedOrder) write(tx *store.Tx) error {
 	phone := r.GetCustomer().GetPhone()
 	return tx.Exec(`
 		UPDATE orders
-		SET subject = ?, external_order_id = ?, customer_id = ?, phone = ?, status = ?, status_at = ?, state = ?
+		SET subject = ?, external_order_id = ?, customer_id = ?, phone = ?,
+			status = ?, status_at = ?, status_lead = ?, state = ?
 		WHERE id = ?`,
-		subject, r.ExternalOrderId, r.GetCustomerId(), phone, r.GetStatus(), r.statusAt, state, r.id)
+		subject, r.ExternalOrderId, r.GetCustomerId(), phone,
+		r.GetStatus(), r.statusGuard.At, r.statusGuard.Lead, state, r.id)
 }
 
 func stateOf(order *jisrv1.Order) *jisrv1.State {

@@ -32,7 +32,7 @@ func (a *attempt) log(logger *slog.Logger) {
 
 // record stores the attempt and moves its delivery on, minding what has happened to
 // the delivery and its subscription since it was leased.
-func (a *attempt) record(tx *store.Tx) error {
+func (o *Outbox) record(tx *store.Tx, a *attempt) error {
 	current, found, err := a.countAttempt(tx)
 	if err != nil {
 		return err
@@ -44,6 +44,12 @@ func (a *attempt) record(tx *store.Tx) error {
 	tx.Tally(a.tally())
 	if err := a.insert(tx, current); err != nil {
 		return err
+	}
+
+	if to := a.delivery.to; a.acknowledged() && to.GetDialect() == canonical {
+		if err := o.ConnectorHas(tx, to.ShopID, a.delivery.subject, a.startedAt); err != nil {
+			return err
+		}
 	}
 
 	switch {

@@ -2,6 +2,7 @@ package outbox
 
 import (
 	"log/slog"
+	"time"
 
 	"google.golang.org/protobuf/proto"
 
@@ -28,6 +29,9 @@ type Outbox struct {
 	Client   *HTTPClient
 	Dialects map[jisrv1.Dialect]Dialect
 	Log      *slog.Logger
+	// ConnectorHas is told, in the write that records it, that the connector has taken a
+	// delivery about a subject, and when the attempt began.
+	ConnectorHas func(tx *store.Tx, shopID int64, subject string, since time.Time) error
 
 	limiter limiter
 }

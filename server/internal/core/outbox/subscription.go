@@ -80,6 +80,15 @@ func Connector(tx *store.Tx, shopID int64) (*Subscription, error) {
 	return s, err
 }
 
+// SendsToConnector reports whether a shop's orders have somewhere to go.
+func SendsToConnector(tx *store.Tx, shopID int64) (bool, error) {
+	return tx.Exists(`
+		SELECT 1 FROM subscriptions s
+		JOIN connections c ON c.id = s.connection_id
+		WHERE s.shop_id = ? AND s.dialect = ? AND s.url IS NOT NULL AND c.secret IS NOT NULL`,
+		shopID, canonical)
+}
+
 // Add stores a new subscription, whose URL has passed the guard, and reads it back.
 func Add(tx *store.Tx, s *Subscription) (*Subscription, error) {
 	id, err := tx.Insert(`

@@ -123,7 +123,7 @@ func (w *worker) recordAndClaim(finished []attempt, limit int) (claim, error) {
 	var claimed claim
 	err := w.outbox.DB.Write(context.Background(), w.shopID, func(tx *store.Tx) error {
 		for i := range finished {
-			if err := finished[i].record(tx); err != nil {
+			if err := w.outbox.record(tx, &finished[i]); err != nil {
 				return err
 			}
 		}

@@ -34,6 +34,16 @@ func (c *Caller) IsOwner() bool {
 	return c.Role == jisrv1.Role_ROLE_OWNER || c.isOperator()
 }
 
+// IsAgent reports whether the caller reaches only the orders that it has placed.
+func (c *Caller) IsAgent() bool {
+	return c.Role == jisrv1.Role_ROLE_AGENT
+}
+
+// FacesShoppers reports whether the caller sees only what a shopper may: active products, and surfaced metadata.
+func (c *Caller) FacesShoppers() bool {
+	return c.Role == jisrv1.Role_ROLE_STOREFRONT || c.Role == jisrv1.Role_ROLE_CATALOG || c.IsAgent()
+}
+
 // Actor returns the caller as the author of a change.
 func (c *Caller) Actor() *jisrv1.Actor {
 	return &jisrv1.Actor{ConnectionId: c.ConnectionID, Name: c.Name, Role: c.Role}

@@ -60,7 +60,7 @@ func rotateConnection(tx *store.Tx, shopID, id int64, rotate rotation) (*jisrv1.
 	return connection, nil
 }
 
-// Connect gives a storefront, subscriber or owner a key and a secret.
+// Connect gives an app or a person a key and a secret.
 func (s *Service) Connect(
 	ctx context.Context,
 	caller *Caller,
@@ -68,7 +68,8 @@ func (s *Service) Connect(
 ) (*jisrv1.CreateConnectionResponse, error) {
 	if !isConnectionRole(req.GetRole()) {
 		return nil, fault.Field("role",
-			"must be storefront, subscriber or owner. The shop's one connector gets its key from the integration.")
+			"must be agent, catalog, storefront, subscriber or owner. "+
+				"The shop's one connector gets its key from the integration.")
 	}
 	if valid.Blank(req.GetName()) {
 		return nil, valid.Required("name")
@@ -90,7 +91,11 @@ func (s *Service) Connect(
 // isConnectionRole reports whether Connect may give out the role.
 func isConnectionRole(role jisrv1.Role) bool {
 	switch role {
-	case jisrv1.Role_ROLE_STOREFRONT, jisrv1.Role_ROLE_SUBSCRIBER, jisrv1.Role_ROLE_OWNER:
+	case jisrv1.Role_ROLE_AGENT,
+		jisrv1.Role_ROLE_CATALOG,
+		jisrv1.Role_ROLE_STOREFRONT,
+		jisrv1.Role_ROLE_SUBSCRIBER,
+		jisrv1.Role_ROLE_OWNER:
 		return true
 	default:
 		return false

@@ -46,7 +46,7 @@ func (s *Service) Provision(
 		if err != nil {
 			return nil, err
 		}
-		if err := updateOutbound(tx, caller.Shop.ID, req.OutboundUrl); err != nil {
+		if err := s.updateOutbound(tx, caller.Shop.ID, req.OutboundUrl); err != nil {
 			return nil, err
 		}
 
@@ -77,7 +77,7 @@ func (s *Service) Disable(
 		if err := outbox.EndAll(tx, connector.GetId()); err != nil {
 			return nil, err
 		}
-		if err := updateOutbound(tx, caller.Shop.ID, nil); err != nil {
+		if err := s.updateOutbound(tx, caller.Shop.ID, nil); err != nil {
 			return nil, err
 		}
 
@@ -167,7 +167,7 @@ func rotateConnector(tx *store.Tx, shopID int64, rotate rotation) (credentials, 
 
 // updateOutbound gives the connector's subscription a URL, unless that is nil, and fails
 // its pending deliveries if they can no longer be sent.
-func updateOutbound(tx *store.Tx, shopID int64, url *string) error {
+func (s *Service) updateOutbound(tx *store.Tx, shopID int64, url *string) error {
 	outbound, err := outbox.Connector(tx, shopID)
 	if err != nil {
 		return err
@@ -177,5 +177,13 @@ func updateOutbound(tx *store.Tx, shopID int64, url *string) error {
 			return err
 		}
 	}
-	return outbound.FailIfUnsendable(tx)
+	if err := outbound.FailIfUnsendable(tx); err != nil {
+		return err
+	}
+
+	isSending, err := outbox.SendsToConnector(tx, shopID)
+	if err != nil || isSending {
+		return err
+	}
+	return s.OutboundStopped(tx, shopID)
 }

@@ -26,6 +26,8 @@ type Service struct {
 	Outbox *outbox.Outbox
 	// CheckColumnMap refuses a map that the file readers could not apply.
 	CheckColumnMap func(map[string]string) error
+	// OutboundStopped is told, in the same write, that a shop's orders have nowhere to go.
+	OutboundStopped func(tx *store.Tx, shopID int64) error
 
 	operatorHash string
 	// callerCache has the callers that have been seen, by key hash. While it is nil, none is kept.

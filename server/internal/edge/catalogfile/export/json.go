@@ -17,6 +17,8 @@ func writeJSON(to io.Writer, products Products) error {
 		}
 		product.ContentVersion = 0
 		product.UpdatedAt = nil
+		product.ReportedStockQty = nil
+		product.HeldQty = nil
 		if _, err := fmt.Fprintf(to, "%s%s", before, wire.Marshal(product)); err != nil {
 			return err
 		}

@@ -115,7 +115,7 @@ func isAddedByHub(h *table.Header, column int) bool {
 	switch h.Keys[column] {
 	case ReportError, ReportRow, ReportLine, ReportKeep, ReportOriginal:
 		return isReport(h)
-	case "content_version", "updated_at":
+	case "content_version", "updated_at", "reported_stock_qty", "held_qty":
 		return h.Has("content_version")
 	default:
 		return false

@@ -121,13 +121,12 @@ func TestShuffledAndRepeatedKeetaMessagesEndTheSame(t *testing.T) {
 		id := 1000 + seed
 		messages := lifeOfOrder(id)
 		wantStatus := "delivered"
-		wantStock := 8
 		if seed%2 == 1 {
 			messages = append(messages, pushedMessage{event: 1004, text: orderUpdate(id, 10, `"status":50`)})
 			wantStatus = "cancelled"
-			wantStock = 10
 		}
 
+		s.Owner.Await(s.Admin+"/deliveries?status=pending", `{"deliveries":[]}`)
 		s.SetStock("A", 10)
 		random := rand.New(rand.NewPCG(uint64(seed), 0))
 		for _, push := range shuffledPushes(random, id, messages) {
@@ -142,7 +141,8 @@ func TestShuffledAndRepeatedKeetaMessagesEndTheSame(t *testing.T) {
 				{"status":"approved","amount_fils":12000,"items":[{"sku":"A","qty":1}]}
 			]
 		}]}`, wantStatus, 10001+seed))
-		s.Read("A").Want(fmt.Sprintf(`{"stock_qty":%d}`, wantStock))
+		// The goods were delivered, so not even a cancellation that comes first brings them back.
+		s.Read("A").Want(`{"stock_qty":8}`)
 	}
 	s.Owner.Get(s.Admin + "/events?status=waiting").Want(`{"events":[]}`)
 }

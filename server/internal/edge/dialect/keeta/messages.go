@@ -108,7 +108,7 @@ func productsOf(o *jisrv1.Order) []dialect.Object {
 // cancellationOf takes a storefront to act for the customer, and anyone else for the shop.
 func cancellationOf(o *jisrv1.Order, by jisrv1.Role) dialect.Object {
 	opType := cancelledByShop
-	if by == jisrv1.Role_ROLE_STOREFRONT {
+	if by == jisrv1.Role_ROLE_STOREFRONT || by == jisrv1.Role_ROLE_AGENT {
 		opType = cancelledByCustomer
 	}
 	history := o.GetHistory()

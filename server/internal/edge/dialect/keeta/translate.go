@@ -18,7 +18,7 @@ import (
 )
 
 // Translator reads Keeta's pushes for the inbox.
-var Translator = inbox.Translator{Translate: translate}
+var Translator = inbox.Translator{Translate: translate, DataKey: "message"}
 
 // translators has a function for each event that the hub has a use for.
 var translators = map[string]func(push) inbox.Message{

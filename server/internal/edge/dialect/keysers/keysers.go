@@ -32,7 +32,8 @@ var Translator = inbox.Translator{
 	Translate: func(from *channel.Channel, body []byte) inbox.Message {
 		return translate(from, body).message
 	},
-	Show: redact,
+	Show:    redact,
+	DataKey: "payload",
 }
 
 type reply struct {
