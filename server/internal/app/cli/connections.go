@@ -52,7 +52,19 @@ func (c *disableIntegration) Run(t *terminal) error {
 type createConnection struct {
 	shopArg
 	Name string             `arg:"" help:"What to call the connection."`
-	Role named[jisrv1.Role] `required:"" placeholder:"ROLE" help:"storefront, subscriber or owner."`
+	Role named[jisrv1.Role] `required:"" placeholder:"ROLE" help:"agent, catalog, storefront, subscriber or owner."`
+}
+
+// Help follows the command's summary in --help.
+func (*createConnection) Help() string {
+	return `Choose the role that does no more than the app needs:
+
+    agent       A chatbot. Reads the catalog and hours. Places, reads and
+                cancels only its own orders, at the shop's prices.
+    catalog     Only reads the products on sale. Safe in a web page.
+    storefront  Reads every order and customer. Places orders at any price.
+    subscriber  Reads the shop's data, and hears of changes.
+    owner       Manages the shop and its keys, and signs in to the dashboard.`
 }
 
 func (c *createConnection) Run(t *terminal) error {

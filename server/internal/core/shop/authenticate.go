@@ -57,7 +57,8 @@ func (s *Service) BySignature(
 	if err != nil {
 		return nil, err
 	}
-	if !verify(caller.secret) {
+	// Anyone can sign with an empty secret.
+	if !HasSecret(caller.Role) || !verify(caller.secret) {
 		return nil, ErrUnknownKey
 	}
 	return caller, nil
@@ -83,7 +84,8 @@ func (s *Service) findCaller(ctx context.Context, condition string, arg any) (*C
 
 func scanCaller(row store.Row) (*Caller, error) {
 	c := &Caller{Shop: Shop{Shop: &jisrv1.Shop{}}}
-	targets := append(c.Shop.scanTargets(), &c.ConnectionID, &c.Name, store.Enum(&c.Role), &c.KeyHash, &c.secret)
+	targets := append(c.Shop.scanTargets(),
+		&c.ConnectionID, &c.Name, store.Enum(&c.Role), &c.KeyHash, store.ZeroIfNull(&c.secret))
 	err := row.Scan(targets...)
 	return c, err
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
@@ -60,7 +61,13 @@ func rotateConnection(tx *store.Tx, shopID, id int64, rotate rotation) (*jisrv1.
 	return connection, nil
 }
 
-// Connect gives an app or a person a key and a secret.
+// HasSecret reports whether a connection of this role gets a signing secret. Nothing is sent to
+// an agent or a catalog key, and with a secret it could sign a request to subscribe.
+func HasSecret(role jisrv1.Role) bool {
+	return role != jisrv1.Role_ROLE_AGENT && role != jisrv1.Role_ROLE_CATALOG
+}
+
+// Connect gives an app or a person a key, and a secret if its role has one.
 func (s *Service) Connect(
 	ctx context.Context,
 	caller *Caller,
@@ -80,7 +87,8 @@ func (s *Service) Connect(
 		if err != nil {
 			return nil, err
 		}
-		connection, err := rotateConnection(tx, caller.Shop.ID, id, rotation{key: true, secret: true})
+		first := rotation{key: true, secret: HasSecret(req.GetRole())}
+		connection, err := rotateConnection(tx, caller.Shop.ID, id, first)
 		if err != nil {
 			return nil, err
 		}
@@ -132,9 +140,15 @@ func (s *Service) Rotate(
 	}
 
 	return update(ctx, s, caller.Shop.ID, func(tx *store.Tx) (*jisrv1.RotateConnectionResponse, error) {
-		if _, err := loadConnection(tx, caller.Shop.ID, req.GetId()); err != nil {
+		stored, err := loadConnection(tx, caller.Shop.ID, req.GetId())
+		if err != nil {
 			return nil, err
 		}
+		if rotate.secret && !HasSecret(stored.GetRole()) {
+			return nil, fault.Field("rotate_secret",
+				"cannot be true: the role %s has no signing secret.", enum.Name(stored.GetRole()))
+		}
+
 		connection, err := rotateConnection(tx, caller.Shop.ID, req.GetId(), rotate)
 		if err != nil {
 			return nil, err

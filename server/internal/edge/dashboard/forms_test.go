@@ -97,3 +97,21 @@ func TestFormsChangeWhatTheySay(t *testing.T) {
 	enabled := pages.post("/integration", "do=url&outbound_url=", 200)
 	s.Owner.WithKey(connectorKey.FindString(enabled)).Get("/api/orders").OK()
 }
+
+func TestTheNarrowRolesAreOfferedFirstAndHaveNoSecret(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop("")
+	owner := signIn(s, s.Owner.Key)
+	page := "/shops/" + s.Key + "/integration"
+
+	owner.Get(page).Contains(`<select name="role"><option value="agent">Agent</option><option value="catalog">`)
+	owner.Get(page + "?lang=ar").Contains(`<option value="agent">وكيل</option>`)
+	secrets := strings.Count(owner.Get(page).Body, `name="rotate_secret"`)
+
+	for _, role := range []string{"agent", "catalog"} {
+		made := owner.Post(page, "do=connect&name=New+"+role+"&role="+role).OK().Lacks("whsec_")
+		made.Contains("<bdi>New " + role + "</bdi>")
+		s.Owner.WithKey(connectionKey.FindString(made.Body)).Get("/api/products").OK()
+		Equal(t, "the secrets that can be replaced", strings.Count(made.Body, `name="rotate_secret"`), secrets)
+	}
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/base/money"
 	"github.com/jisr-hub/jisr/server/internal/base/wire"
+	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
 // maxIndentedBytes is the size past which JSON is shown as it came.
@@ -74,6 +75,8 @@ func templateFunctions(lang translator) template.FuncMap {
 		"add":    func(a, b int32) int32 { return a + b },
 		"cut":    afterPrefix,
 		"field":  withoutCurrency,
+
+		"hasSecret": shop.HasSecret,
 	}
 }
 
