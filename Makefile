@@ -33,7 +33,7 @@ race: ## Run the store's tests, and the hub's of concurrent work, under the race
 
 soak: ## Run the fault tests for much longer, with a new seed.
 	JISR_TEST_KILLS=200 JISR_TEST_HISTORIES=1000 JISR_TEST_SEED=$$(date +%s) JISR_TEST_ENGINE=sqlite \
-		go test -count=1 -timeout 1h -v -run 'RandomKills|Histories' ./server/e2e ./server/internal/app/hub
+		go test -count=1 -timeout 1h -v -run 'RandomKills|Histories|NoUnitIsSold' ./server/e2e ./server/internal/app/hub
 
 FUZZTIME := 30s
 fuzz: ## Fuzz each parser for FUZZTIME.

@@ -36,12 +36,13 @@ var (
 	}
 
 	stockColumns = columnGroup{
-		names: "stock_qty, stock_reported, stock_true_at, stock_held",
+		names: "stock_qty, stock_reported, stock_true_at, stock_held, stock_held_least",
 		targets: func(p *storedProduct) []any {
-			return []any{&p.StockQty, &p.stock.reported, store.Time(&p.stock.trueAt), &p.stock.held}
+			s := &p.stock
+			return []any{&p.StockQty, &s.reported, store.Time(&s.trueAt), &s.held, &s.heldAtLeast}
 		},
 		values: func(p *storedProduct) []any {
-			return []any{p.stock.forSale(), p.stock.reported, p.stock.trueAt, p.stock.held}
+			return []any{p.stock.forSale(), p.stock.reported, p.stock.trueAt, p.stock.held, p.stock.heldAtLeast}
 		},
 	}
 

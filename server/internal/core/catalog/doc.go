@@ -32,6 +32,10 @@
 //	10:04  it says 4, dated 10:02:30    4       2     2
 //	10:05  it says 2                    2       0     2
 //
+// The system takes a webhook at some moment while it is being sent. A figure that was true
+// in that time may allow for the sale or not, so it is taken to only as far as it has fallen.
+// If 5 become 3 by two orders sent together, the system's 4 leaves 3 for sale, as does its 3.
+//
 // Cancelling ends an order's holds. That gives stock back only while they count: after
 // that the figure has allowed for the sale, and the next one will allow for its end.
 package catalog

@@ -1,117 +1,73 @@
 package catalog
 
 import (
+	"slices"
 	"strconv"
 	"time"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
-	"github.com/jisr-hub/jisr/server/internal/core/outbox"
 	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
-
-// notKnown is the known_at of a sale that is on its way to the connector. It is later than any figure.
-var notKnown = time.Date(9999, time.January, 1, 0, 0, 0, 0, time.UTC)
-
-// Sale takes stock for one new order.
-type Sale struct {
-	tx      *change.Tx
-	orderID int64
-	soldAt  time.Time
-	knownAt time.Time
-}
-
-// StartSale places an order in its shop's order of writes.
-func StartSale(tx *change.Tx, orderID int64) (*Sale, error) {
-	soldAt, err := timeline.Tick(tx.Tx, tx.Shop.ID, 1)
-	if err != nil {
-		return nil, err
-	}
-	isSent, err := outbox.SendsToConnector(tx.Tx, tx.Shop.ID)
-	if err != nil {
-		return nil, err
-	}
-
-	sale := &Sale{tx: tx, orderID: orderID, soldAt: soldAt, knownAt: soldAt}
-	if isSent {
-		sale.knownAt = notKnown
-	}
-	return sale, nil
-}
-
-// Take holds qty of a product. It returns the product as it was, or nil if the SKU is unknown,
-// and whether there was enough. Untracked or unknown stock is always enough.
-func (s *Sale) Take(sku string, qty int64) (product *jisrv1.Product, enough bool, err error) {
-	p, err := loadBySKU(s.tx.Tx, whole, s.tx.Shop.ID, sku)
-	if err != nil {
-		return nil, false, err
-	}
-	if p == nil {
-		return nil, false, nil
-	}
-	if !p.GetTrackStock() {
-		return p.Product, true, nil
-	}
-
-	// Even with no figure it is held, since the first to come may be older than the sale.
-	err = s.tx.Exec(`
-		INSERT INTO stock_holds (order_id, product_id, shop_id, qty, sold_at, known_at) VALUES (?, ?, ?, ?, ?, ?)
-		ON CONFLICT (order_id, product_id) DO UPDATE SET qty = stock_holds.qty + excluded.qty`,
-		s.orderID, p.id, s.tx.Shop.ID, qty, s.soldAt, s.knownAt)
-	if err != nil {
-		return nil, false, err
-	}
-	if err := addToHeld(s.tx, p, qty); err != nil {
-		return nil, false, err
-	}
-	return p.Product, p.StockQty == nil || p.GetStockQty() >= qty, nil
-}
-
-func addToHeld(tx *change.Tx, p *storedProduct, qty int64) error {
-	next := p.stock
-	next.held += qty
-	return saveStock(tx, p, next)
-}
 
 // hold is the stock that an order has taken of one product.
 type hold struct {
 	productID int64
 	qty       int64
-	soldAt    time.Time
-	knownAt   time.Time
 	cancelled bool
-	// figureTrueAt is the trueAt of the product's stock.
-	figureTrueAt time.Time
-}
-
-// counts reports whether it is part of what the product holds.
-func (h hold) counts() bool {
-	return !h.cancelled && h.knownAt.After(h.figureTrueAt)
+	soldAt    time.Time
+	// The shop's system came to know of the sale between sentAt and knownAt.
+	sentAt  time.Time
+	knownAt time.Time
 }
 
 func scanHold(row store.Row) (hold, error) {
 	var h hold
 	err := row.Scan(
-		&h.productID, &h.qty, store.Time(&h.soldAt), store.Time(&h.knownAt), &h.cancelled,
-		store.Time(&h.figureTrueAt),
+		&h.productID, &h.qty, &h.cancelled,
+		store.Time(&h.soldAt), store.Time(&h.sentAt), store.Time(&h.knownAt),
 	)
 	return h, err
 }
 
-func loadHolds(tx *store.Tx, orderID int64) ([]hold, error) {
-	return store.All(tx, scanHold, `
-		SELECT h.product_id, h.qty, h.sold_at, h.known_at, h.cancelled, p.stock_true_at
+// sales adds up the holds of a product that became known after its figure was true.
+type sales struct {
+	total int64
+	// doubtful are those of them that may have been known by then.
+	doubtful int64
+	// inFlight are those of them whose webhook is being sent.
+	inFlight int64
+}
+
+func scanSales(row store.Row) (sales, error) {
+	var sold sales
+	err := row.Scan(&sold.total, &sold.doubtful, &sold.inFlight)
+	return sold, err
+}
+
+func salesAfter(tx *store.Tx, productID int64, s stock) (sales, error) {
+	sold, _, err := store.One(tx, scanSales, `
+		SELECT
+			CAST(coalesce(sum(qty), 0) AS BIGINT),
+			CAST(coalesce(sum(qty) FILTER (WHERE sent_at <= ?), 0) AS BIGINT),
+			CAST(coalesce(sum(qty) FILTER (WHERE sent_at = ? AND EXISTS (
+				SELECT 1 FROM orders o
+				JOIN deliveries d ON d.shop_id = o.shop_id AND d.subject = o.subject
+				WHERE o.id = h.order_id AND d.sending
+			)), 0) AS BIGINT)
 		FROM stock_holds h
-		JOIN products p ON p.id = h.product_id
-		WHERE h.order_id = ?
-		ORDER BY h.product_id`,
-		orderID)
+		WHERE product_id = ? AND known_at > ? AND NOT cancelled`,
+		s.trueUntil(), notKnown, productID, s.trueAt)
+	return sold, err
 }
 
 // editHolds changes each hold of an order, and keeps what its product holds in step.
 func editHolds(tx *change.Tx, orderID int64, edit func(hold) hold) error {
-	holds, err := loadHolds(tx.Tx, orderID)
+	holds, err := store.All(tx.Tx, scanHold, `
+		SELECT product_id, qty, cancelled, sold_at, sent_at, known_at FROM stock_holds
+		WHERE order_id = ?
+		ORDER BY product_id`,
+		orderID)
 	if err != nil {
 		return err
 	}
@@ -127,9 +83,10 @@ func saveHold(tx *change.Tx, orderID int64, old, next hold) error {
 	if next == old {
 		return nil
 	}
-	err := tx.Exec("UPDATE stock_holds SET known_at = ?, cancelled = ? WHERE order_id = ? AND product_id = ?",
-		next.knownAt, next.cancelled, orderID, next.productID)
-	if err != nil || next.counts() == old.counts() {
+	err := tx.Exec(
+		"UPDATE stock_holds SET cancelled = ?, sent_at = ?, known_at = ? WHERE order_id = ? AND product_id = ?",
+		next.cancelled, next.sentAt, next.knownAt, orderID, next.productID)
+	if err != nil {
 		return err
 	}
 
@@ -137,10 +94,34 @@ func saveHold(tx *change.Tx, orderID int64, old, next hold) error {
 	if err != nil {
 		return err
 	}
-	if next.counts() {
-		return addToHeld(tx, p, next.qty)
+	nextStock, err := stockAfter(tx.Tx, p, old, next)
+	if err != nil || nextStock == p.stock {
+		return err
 	}
-	return addToHeld(tx, p, -next.qty)
+	return saveStock(tx, p, nextStock)
+}
+
+// stockAfter returns a product's stock once one of its holds has changed.
+func stockAfter(tx *store.Tx, p *storedProduct, old, next hold) (stock, error) {
+	// The usual case needs no sum, which grows long in a shop that seldom sends a figure.
+	if next.sentAt.After(p.stock.trueUntil()) {
+		return p.stock.plus(next.liveQty() - old.liveQty()), nil
+	}
+
+	sold, err := salesAfter(tx, p.id, p.stock)
+	if err != nil {
+		return stock{}, err
+	}
+	// A sale that is restored is no more evident in the figure than it was.
+	restored := max(0, next.liveQty()-old.liveQty())
+	return p.stock.plus(restored).settled(sold), nil
+}
+
+func (h hold) liveQty() int64 {
+	if h.cancelled {
+		return 0
+	}
+	return h.qty
 }
 
 // CancelSale ends the holds of an order whose goods stay in the shop.
@@ -159,20 +140,19 @@ func RestoreSale(tx *change.Tx, orderID int64) error {
 	})
 }
 
-// MarkKnown notes that the shop's system has had an order since a time. A figure that came
-// in the meantime, as one does that is sent before the webhook is answered, has allowed for it.
-func MarkKnown(tx *change.Tx, orderID int64, since time.Time) error {
+// MarkKnown notes that the shop's system came to know of an order between two times.
+func MarkKnown(tx *change.Tx, orderID int64, from, by time.Time) error {
 	return editHolds(tx, orderID, func(h hold) hold {
-		if since.Before(h.knownAt) {
-			h.knownAt = since
-		}
 		// Whatever a sender's clock says, it did not know before the sale.
-		if h.knownAt.Before(h.soldAt) {
-			h.knownAt = h.soldAt
-		}
+		h.sentAt = latest(h.soldAt, earliest(h.sentAt, from))
+		h.knownAt = latest(h.soldAt, earliest(h.knownAt, by))
 		return h
 	})
 }
+
+func earliest(times ...time.Time) time.Time { return slices.MinFunc(times, time.Time.Compare) }
+
+func latest(times ...time.Time) time.Time { return slices.MaxFunc(times, time.Time.Compare) }
 
 // MarkAllKnown is for a shop that has stopped sending orders to its connector. What was on its
 // way stays held until the next figure, and no longer.
@@ -182,7 +162,7 @@ func MarkAllKnown(tx *store.Tx, shopID int64) error {
 		return err
 	}
 	// The time is written out so that the partial index is used.
-	query := "UPDATE stock_holds SET known_at = ? WHERE shop_id = ? AND known_at = " +
+	query := "UPDATE stock_holds SET sent_at = ?, known_at = ? WHERE shop_id = ? AND known_at = " +
 		strconv.FormatInt(notKnown.UnixMicro(), 10)
-	return tx.Exec(query, now, shopID)
+	return tx.Exec(query, now, now, shopID)
 }

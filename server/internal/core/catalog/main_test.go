@@ -10,5 +10,8 @@ import (
 func TestMain(m *testing.M) { os.Exit(hubtest.MainWithLeakCheck(m)) }
 
 func TestScenarios(t *testing.T) {
-	hubtest.RunScenarios(t, categoryScenarios, priceScenarios, matchScenarios, productScenarios, lateScenarios)
+	hubtest.RunScenarios(t,
+		categoryScenarios, priceScenarios, matchScenarios, productScenarios,
+		lateScenarios, orderOfWritesScenarios, stockScenarios, identityScenarios,
+	)
 }

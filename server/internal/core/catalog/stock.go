@@ -4,7 +4,6 @@ import (
 	"time"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
-	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
@@ -16,8 +15,10 @@ type stock struct {
 	reported *int64
 	// trueAt is when the figure was read.
 	trueAt time.Time
-	// held adds up the holds that became known after trueAt.
+	// held is the units sold that the figure is taken not to allow for.
 	held int64
+	// heldAtLeast is what held would be if every sale that the figure has fallen by were allowed for.
+	heldAtLeast int64
 }
 
 // forSale returns nil if the figure is unknown.
@@ -26,6 +27,30 @@ func (s stock) forSale() *int64 {
 		return nil
 	}
 	return new(max(0, *s.reported-s.held))
+}
+
+// trueUntil is the last moment that trueAt may stand for: a date in whole seconds means any in that second.
+func (s stock) trueUntil() time.Time {
+	for _, unit := range []time.Duration{time.Second, time.Millisecond} {
+		if s.trueAt.Equal(s.trueAt.Truncate(unit)) {
+			return s.trueAt.Add(unit - time.Microsecond)
+		}
+	}
+	return s.trueAt
+}
+
+// plus returns the stock with qty more held, of a sale that the figure certainly does not allow for.
+func (s stock) plus(qty int64) stock {
+	s.held += qty
+	s.heldAtLeast = max(0, s.heldAtLeast+qty)
+	return s
+}
+
+// settled returns the stock with what is held worked out from the product's holds.
+func (s stock) settled(sold sales) stock {
+	s.heldAtLeast = min(s.heldAtLeast, sold.total)
+	s.held = max(s.heldAtLeast, sold.total-sold.doubtful)
+	return s
 }
 
 func (p *storedProduct) setStock(s stock) {
@@ -45,54 +70,29 @@ func checkFigure(qty *int64) error {
 
 // stockWith returns a product's stock under a new figure, which is not late.
 func (e *Editor) stockWith(p *storedProduct, figure *int64, place timeline.Place) (stock, error) {
-	next := stock{reported: figure, trueAt: figureTime(p, figure, place)}
+	old := p.stock
+	next := stock{reported: figure, trueAt: p.guards.stock.TrueAt(place)}
 
-	// Holds that did not count against the old figure do not count against a newer one.
-	if p.isNew() || (p.stock.held == 0 && !next.trueAt.Before(p.stock.trueAt)) {
+	// With nothing held, every sale was known in time for the old figure, or is evident in it.
+	if p.isNew() || (old.held == 0 && !next.trueAt.Before(old.trueAt)) {
 		return next, nil
 	}
-	var err error
-	next.held, _, err = store.One(e.tx.Tx, store.Column[int64], `
-		SELECT CAST(coalesce(sum(qty), 0) AS BIGINT) FROM stock_holds
-		WHERE product_id = ? AND known_at > ? AND NOT cancelled`,
-		p.id, next.trueAt)
+	sold, err := salesAfter(e.tx.Tx, p.id, next)
 	if err != nil {
 		return stock{}, err
 	}
-
 	// "In stock", with no figure, cannot know of those sales either.
-	if figure == nil && next.held > 0 {
-		return p.stock, nil
-	}
-	return next, nil
-}
-
-// figureTime returns when a figure was true.
-//
-// A date in whole seconds stands for any moment of that second, in which the system may have
-// taken an order and then reported it. A figure that has gone down is read as the last such
-// moment, or that sale would be taken twice. Any other is read as the first.
-func figureTime(p *storedProduct, figure *int64, place timeline.Place) time.Time {
-	trueAt := p.guards.stock.TrueAt(place)
-	wentDown := figure != nil && p.stock.reported != nil && *figure < *p.stock.reported
-	if !wentDown {
-		return trueAt
+	if figure == nil && sold.total > 0 {
+		return old, nil
 	}
 
-	last := trueAt.Add(precisionOf(place.Dated) - time.Microsecond)
-	if last.After(place.Arrived) {
-		return place.Arrived
+	next.heldAtLeast = sold.total
+	if figure != nil && old.reported != nil {
+		fall := *old.reported - *figure
+		unexplained := old.heldAtLeast - fall
+		next.heldAtLeast = max(unexplained, sold.total-sold.doubtful-sold.inFlight)
 	}
-	return last
-}
-
-func precisionOf(date time.Time) time.Duration {
-	for _, unit := range []time.Duration{time.Second, time.Millisecond} {
-		if date.Equal(date.Truncate(unit)) {
-			return unit
-		}
-	}
-	return time.Microsecond
+	return next.settled(sold), nil
 }
 
 // saveStock writes a product's next stock and its guard, and records the change.

@@ -82,7 +82,7 @@ func sameContent(old, next *storedProduct) bool {
 }
 
 func sameSum(old, next stock) bool {
-	return sameValue(old.reported, next.reported) && old.held == next.held
+	return sameValue(old.reported, next.reported) && old.held == next.held && old.heldAtLeast == next.heldAtLeast
 }
 
 // stockDiffers counts a change of track_stock too, though the content's guard covers that field.

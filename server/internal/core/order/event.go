@@ -36,7 +36,8 @@ func ChangeStatus(tx *change.Tx, data *jisrv1.OrderStatusChanged, place timeline
 	if r == nil {
 		return skipUnknown(data), nil
 	}
-	if err := catalog.MarkKnown(tx, r.id, r.statusGuard.TrueAt(place)); err != nil {
+	knownAt := r.statusGuard.TrueAt(place)
+	if err := catalog.MarkKnown(tx, r.id, knownAt, knownAt); err != nil {
 		return change.Outcome{}, err
 	}
 

@@ -55,6 +55,9 @@ var statusScenarios = []Scenario{
 			s.Result(StatusEvent(skewed, "preparing", OccurredAt(120)), Stale)
 			s.Storefront.Get("/api/orders/" + skewed).Want(`{"history":[{},{` + OccurredAt(0) + `}]}`)
 
+			// It is put right, and a real correction is not blocked.
+			s.Result(StatusEvent(skewed, "dispatched", `"occurred_at":"2026-06-20T12:00:05Z"`), Applied)
+
 			s.Result(StatusEvent(shuffled, "preparing", OccurredAt(-10)), Applied)
 			s.Result(StatusEvent(shuffled, "dispatched", OccurredAt(-30)), Applied)
 			s.Result(StatusEvent(shuffled, "placed", OccurredAt(-20)), Stale)

@@ -47,7 +47,8 @@ func (o *Outbox) record(tx *store.Tx, a *attempt) error {
 	}
 
 	if to := a.delivery.to; a.acknowledged() && to.GetDialect() == canonical {
-		if err := o.ConnectorHas(tx, to.ShopID, a.delivery.subject, a.startedAt); err != nil {
+		ended := a.startedAt.Add(a.took)
+		if err := o.ConnectorHas(tx, to.ShopID, a.delivery.subject, a.startedAt, ended); err != nil {
 			return err
 		}
 	}

@@ -30,8 +30,8 @@ type Outbox struct {
 	Dialects map[jisrv1.Dialect]Dialect
 	Log      *slog.Logger
 	// ConnectorHas is told, in the write that records it, that the connector has taken a
-	// delivery about a subject, and when the attempt began.
-	ConnectorHas func(tx *store.Tx, shopID int64, subject string, since time.Time) error
+	// delivery about a subject, and when the attempt began and ended.
+	ConnectorHas func(tx *store.Tx, shopID int64, subject string, began, ended time.Time) error
 
 	limiter limiter
 }

@@ -31,11 +31,13 @@ CREATE INDEX early_events_by_age ON early_events (arrived);
 ALTER TABLE products ADD COLUMN stock_reported INTEGER;
 ALTER TABLE products ADD COLUMN stock_true_at INTEGER;
 ALTER TABLE products ADD COLUMN stock_held INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE products ADD COLUMN stock_held_least INTEGER NOT NULL DEFAULT 0;
 
--- known_at is in the year 9999 while the order is on its way to the connector.
+-- sent_at and known_at are in the year 9999 while the order is on its way to the connector.
 ALTER TABLE stock_holds DROP COLUMN fence;
 ALTER TABLE stock_holds ADD COLUMN shop_id INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE stock_holds ADD COLUMN sold_at INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE stock_holds ADD COLUMN sent_at INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE stock_holds ADD COLUMN known_at INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE stock_holds ADD COLUMN cancelled INTEGER NOT NULL DEFAULT FALSE;
 DROP INDEX stock_holds_by_product;
@@ -56,6 +58,7 @@ UPDATE stock_holds SET (shop_id, sold_at, known_at) = (
   ) THEN 253370764800000000 ELSE o.created_at END
   FROM orders o WHERE o.id = stock_holds.order_id
 );
+UPDATE stock_holds SET sent_at = known_at;
 UPDATE products SET stock_held = (SELECT coalesce(sum(qty), 0) FROM stock_holds WHERE product_id = products.id)
 WHERE stock_taken_since IS NOT NULL;
 ALTER TABLE products DROP COLUMN stock_taken_since;
@@ -63,6 +66,7 @@ ALTER TABLE products DROP COLUMN stock_taken_since;
 -- Format 1 ordered writes by the newest batch that was older. They arrived just after that batch.
 UPDATE products SET
   stock_reported = stock_qty + stock_held,
+  stock_held_least = stock_held,
   discount_at = price_at,
   content_arrived = coalesce((SELECT created_at + 1 FROM batches WHERE id <= content_arrived ORDER BY id DESC LIMIT 1), 0),
   price_arrived = coalesce((SELECT created_at + 1 FROM batches WHERE id <= price_arrived ORDER BY id DESC LIMIT 1), 0),
