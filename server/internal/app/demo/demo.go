@@ -1,4 +1,4 @@
-// Package demo runs a real hub, connector and storefront on loopback, through
+// Package demo runs a real hub, connector and chatbot on loopback, through
 // the whole loop, and tells each step.
 package demo
 
@@ -14,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/app/hub"
 	"github.com/jisr-hub/jisr/server/internal/base/netguard"
 )
@@ -29,10 +30,12 @@ and takes the token below. Or, in another terminal:
     export JISR_ADMIN_TOKEN=%s
     SHOP=%s
     CONNECTOR=%s
+    AGENT=%s
+    CATALOG=%s
     STOREFRONT=%s
 
-    curl -H "X-API-Key: $STOREFRONT" $JISR_URL/api/products
-    curl -H "X-API-Key: $STOREFRONT" $JISR_URL/api/orders -d '` + exampleOrder + `'
+    curl -H "X-API-Key: $CATALOG" $JISR_URL/api/products
+    curl -H "X-API-Key: $AGENT" $JISR_URL/api/orders -d '` + exampleOrder + `'
     buf curl --http2-prior-knowledge --list-methods $JISR_URL
     jisr shop deliveries $SHOP
 
@@ -99,8 +102,24 @@ func (s *story) run(ctx context.Context, stay bool) error {
 	if err := s.seed(storyCtx); err != nil {
 		return err
 	}
-	s.out.printf(exploreText, s.hubURL, s.adminToken, s.shop, s.connector.key(), s.storefrontKey)
+	if err := s.invite(storyCtx); err != nil {
+		return err
+	}
 	s.connector.handleAll(ctx)
+	return nil
+}
+
+// invite prints keys to try, and what to try with them.
+func (s *story) invite(ctx context.Context) error {
+	catalogKey, err := s.connect(ctx, "web page", jisrv1.Role_ROLE_CATALOG)
+	if err != nil {
+		return err
+	}
+	storefrontKey, err := s.connect(ctx, "web shop", jisrv1.Role_ROLE_STOREFRONT)
+	if err != nil {
+		return err
+	}
+	s.out.printf(exploreText, s.hubURL, s.adminToken, s.shop, s.connector.key(), s.agentKey, catalogKey, storefrontKey)
 	return nil
 }
 

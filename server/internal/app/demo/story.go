@@ -17,7 +17,7 @@ var catalogFile []byte
 // oilSKU is the product of the catalog that the story follows.
 const oilSKU = "OIL-750"
 
-// story takes one shop through the whole loop, as its operator, connector and storefront.
+// story takes one shop through the whole loop, as its operator, connector and chatbot.
 type story struct {
 	out        *printer
 	connector  *connector
@@ -25,16 +25,16 @@ type story struct {
 	adminToken string
 
 	// These are set by the first step, provision.
-	shop          string
-	storefrontKey string
+	shop     string
+	agentKey string
 }
 
 func (s *story) operator() *jisr.Client {
 	return jisr.New(jisr.Config{URL: s.hubURL, Key: s.adminToken})
 }
 
-func (s *story) storefront() *jisr.Client {
-	return jisr.New(jisr.Config{URL: s.hubURL, Key: s.storefrontKey})
+func (s *story) chatbot() *jisr.Client {
+	return jisr.New(jisr.Config{URL: s.hubURL, Key: s.agentKey})
 }
 
 func (s *story) play(ctx context.Context) error {
@@ -74,18 +74,23 @@ func (s *story) provision(ctx context.Context) error {
 	}
 	s.connector.credentials.Store(provisioned.GetIntegration())
 
-	chatbot, err := shops.CreateConnection(ctx, &jisrv1.CreateConnectionRequest{
-		Shop: s.shop,
-		Name: "chatbot",
-		Role: jisrv1.Role_ROLE_STOREFRONT,
-	})
+	s.agentKey, err = s.connect(ctx, "chatbot", jisrv1.Role_ROLE_AGENT)
 	if err != nil {
 		return err
 	}
-	s.storefrontKey = chatbot.GetConnection().GetApiKey()
 
 	s.out.step("operator", "made the shop %s, with keys for its connector and a chatbot", s.shop)
 	return nil
+}
+
+// connect returns a new connection's key.
+func (s *story) connect(ctx context.Context, name string, role jisrv1.Role) (string, error) {
+	req := &jisrv1.CreateConnectionRequest{Shop: s.shop, Name: name, Role: role}
+	res, err := s.operator().Shops.CreateConnection(ctx, req)
+	if err != nil {
+		return "", err
+	}
+	return res.GetConnection().GetApiKey(), nil
 }
 
 func (s *story) loadCatalog(ctx context.Context) error {
@@ -141,13 +146,13 @@ func (s *story) orderAndDeliver(ctx context.Context) error {
 		return err
 	}
 
-	res, err := s.storefront().Orders.GetOrder(ctx, &jisrv1.GetOrderRequest{OrderRef: ref})
+	res, err := s.chatbot().Orders.GetOrder(ctx, &jisrv1.GetOrderRequest{OrderRef: ref})
 	if err != nil {
 		return err
 	}
 	order := res.GetOrder()
 	status := enum.Name(order.GetStatus())
-	s.out.step("storefront", "sees %s %s, known to the shop as %s", ref, status, order.GetExternalOrderId())
+	s.out.step("chatbot", "sees %s %s, known to the shop as %s", ref, status, order.GetExternalOrderId())
 	return s.showStock(ctx)
 }
 
@@ -160,10 +165,10 @@ func (s *story) orderAndCancel(ctx context.Context) error {
 		return err
 	}
 
-	if _, err := s.storefront().Orders.CancelOrder(ctx, &jisrv1.CancelOrderRequest{OrderRef: ref}); err != nil {
+	if _, err := s.chatbot().Orders.CancelOrder(ctx, &jisrv1.CancelOrderRequest{OrderRef: ref}); err != nil {
 		return err
 	}
-	s.out.step("storefront", "cancelled %s", ref)
+	s.out.step("chatbot", "cancelled %s", ref)
 	if err := s.connector.handleNext(ctx); err != nil {
 		return err
 	}
@@ -172,7 +177,7 @@ func (s *story) orderAndCancel(ctx context.Context) error {
 
 // placeOrder returns the order's reference, once the connector has taken it in.
 func (s *story) placeOrder(ctx context.Context, qty int32) (string, error) {
-	res, err := s.storefront().Orders.PlaceOrder(ctx, &jisrv1.PlaceOrderRequest{
+	res, err := s.chatbot().Orders.PlaceOrder(ctx, &jisrv1.PlaceOrderRequest{
 		RequestId: fmt.Sprint("chat-", qty),
 		Customer: &jisrv1.OrderCustomer{
 			Name:    "Demo shopper",
@@ -188,7 +193,7 @@ func (s *story) placeOrder(ctx context.Context, qty int32) (string, error) {
 	}
 	ref := res.GetOrder().GetOrderRef()
 	total := money.Format(res.GetOrder().GetTotalFils(), 3)
-	s.out.step("storefront", "placed %s: %d bottles, %s JOD with delivery", ref, qty, total)
+	s.out.step("chatbot", "placed %s: %d bottles, %s JOD with delivery", ref, qty, total)
 
 	if err := s.connector.handleNext(ctx); err != nil {
 		return "", err
@@ -197,11 +202,11 @@ func (s *story) placeOrder(ctx context.Context, qty int32) (string, error) {
 }
 
 func (s *story) showStock(ctx context.Context) error {
-	res, err := s.storefront().Catalog.GetProduct(ctx, &jisrv1.GetProductRequest{Sku: oilSKU})
+	res, err := s.chatbot().Catalog.GetProduct(ctx, &jisrv1.GetProductRequest{Sku: oilSKU})
 	if err != nil {
 		return err
 	}
 	product := res.GetProduct()
-	s.out.step("storefront", "sees %d in stock of %s", product.GetStockQty(), product.GetTitleEn())
+	s.out.step("chatbot", "sees %d in stock of %s", product.GetStockQty(), product.GetTitleEn())
 	return nil
 }

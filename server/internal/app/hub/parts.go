@@ -99,7 +99,11 @@ func customerErasers() []func(*change.Tx, int64) error {
 
 func (h *Hub) newGuard(shops *shop.Service) *api.Guard {
 	return &api.Guard{
-		Shops: shops,
+		Shops:         shops,
+		Authenticator: shop.NewAuthenticator(shops),
+		WrongKeys:     &api.WrongKeys{Clock: h.config.Clock, Log: h.config.Log},
+		AgentCalls:    h.perMinute(h.config.AgentPerMinute),
+		CatalogCalls:  &ratelimit.Public{PerMinute: h.config.CatalogPerMinute, Clock: h.config.Clock},
 		RateLimits: map[jisrv1.RateLimit]*ratelimit.Limiter{
 			jisrv1.RateLimit_RATE_LIMIT_EVENTS: h.perMinute(h.config.EventsPerMinute),
 			jisrv1.RateLimit_RATE_LIMIT_BULK:   h.perHour(h.config.BulkPerHour),

@@ -15,8 +15,8 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/edge/reference"
 )
 
-// signInsPerMinute is the limit for each address.
-const signInsPerMinute = 10
+// signInsPerMinute is the limit for each right key, since a sign-in stores a session.
+const signInsPerMinute = 60
 
 // newHandler has each owner of routes add its own.
 func (h *Hub) newHandler() (http.Handler, error) {
@@ -41,12 +41,12 @@ func (h *Hub) newHandler() (http.Handler, error) {
 		return nil, err
 	}
 
-	return &httpserver.Middleware{
+	return h.api.Guard.WrongKeys.Watch(&httpserver.Middleware{
 		Next:           mux,
 		Log:            h.config.Log,
 		Metrics:        h.metrics,
 		ClientPatience: h.config.ClientPatience,
-	}, nil
+	}), nil
 }
 
 // checkDatabase fails unless the database answers a query.

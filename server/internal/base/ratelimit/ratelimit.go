@@ -22,9 +22,10 @@ type Limiter struct {
 	DB  *store.DB
 
 	mu sync.Mutex
-	// calls has the times of each key's calls, oldest first. No key has none.
-	calls   map[string][]time.Time
-	sweptAt time.Time
+	// calls are those of a hub that has no replicas.
+	calls recentCalls
+	// full has, among replicas, the keys that the database has refused, until they are free.
+	full recentCalls
 }
 
 // Take counts a call, or returns a fault that says how long to wait. A refused
@@ -45,44 +46,17 @@ func (l *Limiter) takeLocal(key string) error {
 	defer l.mu.Unlock()
 
 	now := l.DB.Clock.Now()
-	if l.calls == nil {
-		l.calls = map[string][]time.Time{}
+	if wait := l.calls.wait(key, l.Limit, now); wait > 0 {
+		return refusal(l.Limit, l.Per, wait)
 	}
-	if l.expired(l.sweptAt, now) {
-		l.sweep(now)
-	}
-
-	calls := l.calls[key]
-	for len(calls) > 0 && l.expired(calls[0], now) {
-		calls = calls[1:]
-	}
-	if len(calls) >= l.Limit {
-		freeAt := calls[0].Add(l.Window)
-		return l.refusal(freeAt.Sub(now))
-	}
-	l.calls[key] = append(calls, now)
+	l.calls.add(key, now, now.Add(l.Window))
 	return nil
 }
 
-// sweep forgets the keys that have made no call for a whole window.
-func (l *Limiter) sweep(now time.Time) {
-	for key, calls := range l.calls {
-		if latest := calls[len(calls)-1]; l.expired(latest, now) {
-			delete(l.calls, key)
-		}
-	}
-	l.sweptAt = now
-}
-
-// expired reports whether a whole window has passed since a time.
-func (l *Limiter) expired(at, now time.Time) bool {
-	return now.Sub(at) >= l.Window
-}
-
-func (l *Limiter) refusal(wait time.Duration) error {
+func refusal(limit int, per string, wait time.Duration) error {
 	return &fault.Error{
 		Code:       fault.RateLimited,
-		Message:    fmt.Sprintf("Rate limit exceeded: at most %d requests per %s.", l.Limit, l.Per),
+		Message:    fmt.Sprintf("Rate limit exceeded: at most %d requests per %s.", limit, per),
 		RetryAfter: wait,
 	}
 }

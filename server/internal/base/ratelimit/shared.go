@@ -10,6 +10,11 @@ import (
 
 // takeShared counts in the database, where every replica does.
 func (l *Limiter) takeShared(ctx context.Context, key string) error {
+	// A key that goes on calling past its limit must not take a writer's time with each call.
+	if wait := l.knownWait(key); wait > 0 {
+		return refusal(l.Limit, l.Per, wait)
+	}
+
 	caller := l.Per + " " + key
 	return l.DB.Write(ctx, lockID(caller), func(tx *store.Tx) error {
 		// If the Limit-th newest call still counts, the window is full until it expires.
@@ -23,11 +28,24 @@ func (l *Limiter) takeShared(ctx context.Context, key string) error {
 			return err
 		}
 		if full {
-			return l.refusal(time.UnixMicro(freeAt).Sub(tx.Now))
+			l.noteFull(key, tx.Now, time.UnixMicro(freeAt))
+			return refusal(l.Limit, l.Per, time.UnixMicro(freeAt).Sub(tx.Now))
 		}
 
 		return tx.Exec("INSERT INTO rate_calls (caller, expires_at) VALUES (?, ?)", caller, tx.Now.Add(l.Window))
 	})
+}
+
+func (l *Limiter) knownWait(key string) time.Duration {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.full.wait(key, 1, l.DB.Clock.Now())
+}
+
+func (l *Limiter) noteFull(key string, now, freeAt time.Time) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.full.add(key, now, freeAt)
 }
 
 // lockID stands in for a shop's id, so that a caller's writes never overlap. No shop

@@ -16,16 +16,61 @@ const operatorHashSetting = "operator_token_hash"
 // ErrUnknownKey is the fault for a key that was never valid or no longer is.
 var ErrUnknownKey = fault.New(fault.Unauthenticated, "The API key is not known. It may have been rotated or revoked.")
 
-// Authenticate returns the holder of a key. A rotated or revoked key stops at once.
-func (s *Service) Authenticate(ctx context.Context, key string) (*Caller, error) {
+// Authenticator checks what a stranger says of who they are. A rotated or revoked key stops at once.
+type Authenticator struct {
+	shops     *Service
+	byKeyHash *lookup[string, *Caller]
+	byID      *lookup[int64, *Caller]
+	// sessions gives the hash of the key that signed in, for the hash of a token.
+	sessions *lookup[string, string]
+}
+
+// NewAuthenticator returns the one that a hub needs.
+func NewAuthenticator(shops *Service) *Authenticator {
+	return &Authenticator{
+		shops:     shops,
+		byKeyHash: newLookup(shops.DB, callersByKeyHash),
+		byID:      newLookup(shops.DB, callersByID),
+		sessions:  newLookup(shops.DB, sessionKeyHashes),
+	}
+}
+
+// ByKey returns the holder of a key.
+func (a *Authenticator) ByKey(ctx context.Context, key string) (*Caller, error) {
 	if key == "" {
 		return nil, fault.New(fault.Unauthenticated, "Send your API key in the X-API-Key header.")
 	}
-	return s.ByKeyHash(ctx, hashKey(key))
+	return a.shops.holderOf(ctx, hashKey(key), a.byKeyHash.find)
 }
 
-// ByKeyHash is Authenticate for a key that was seen before, in a stream or a session.
+// BySignature returns the connection with this id, if verify accepts its secret.
+func (a *Authenticator) BySignature(
+	ctx context.Context,
+	connectionID int64,
+	verify func(secret string) bool,
+) (*Caller, error) {
+	caller, err := a.byID.find(ctx, connectionID)
+	if err != nil {
+		return nil, err
+	}
+	// Anyone can sign with an empty secret.
+	if !HasSecret(caller.Role) || !verify(caller.secret) {
+		return nil, ErrUnknownKey
+	}
+	return caller, nil
+}
+
+// ByKeyHash returns the holder of a key that was seen before, in a stream or a session.
 func (s *Service) ByKeyHash(ctx context.Context, hash string) (*Caller, error) {
+	return s.holderOf(ctx, hash, s.readCaller)
+}
+
+// holderOf calls find only for a key that is neither the operator's nor cached.
+func (s *Service) holderOf(
+	ctx context.Context,
+	hash string,
+	find func(ctx context.Context, hash string) (*Caller, error),
+) (*Caller, error) {
 	if subtle.ConstantTimeCompare([]byte(hash), []byte(s.operatorHash)) == 1 {
 		return newOperator(hash), nil
 	}
@@ -37,7 +82,7 @@ func (s *Service) ByKeyHash(ctx context.Context, hash string) (*Caller, error) {
 		}
 	}
 
-	caller, err := s.findCaller(ctx, "c.key_hash = ?", hash)
+	caller, err := find(ctx, hash)
 	if err != nil {
 		return nil, err
 	}
@@ -47,39 +92,49 @@ func (s *Service) ByKeyHash(ctx context.Context, hash string) (*Caller, error) {
 	return caller, nil
 }
 
-// BySignature returns the connection with this id, if verify accepts its secret.
-func (s *Service) BySignature(
-	ctx context.Context,
-	connectionID int64,
-	verify func(secret string) bool,
-) (*Caller, error) {
-	caller, err := s.findCaller(ctx, "c.id = ? AND c.key_hash IS NOT NULL", connectionID)
+func (s *Service) readCaller(ctx context.Context, hash string) (*Caller, error) {
+	callers, err := store.Query(ctx, s.DB, func(tx *store.Tx) ([]*Caller, error) {
+		return findCallers(tx, store.Where("c.key_hash = ?", hash))
+	})
 	if err != nil {
 		return nil, err
 	}
-	// Anyone can sign with an empty secret.
-	if !HasSecret(caller.Role) || !verify(caller.secret) {
+	if len(callers) == 0 {
 		return nil, ErrUnknownKey
 	}
-	return caller, nil
+	return callers[0], nil
 }
 
-// findCaller returns the connection c that meets a condition, or ErrUnknownKey.
-func (s *Service) findCaller(ctx context.Context, condition string, arg any) (*Caller, error) {
-	return store.Query(ctx, s.DB, func(tx *store.Tx) (*Caller, error) {
-		caller, found, err := store.One(tx, scanCaller, `
-			SELECT `+shopColumns+`, c.id, c.name, c.role, c.key_hash, c.secret
-			FROM connections c JOIN shops s ON s.id = c.shop_id
-			WHERE `+condition,
-			arg)
-		if err != nil {
-			return nil, err
-		}
-		if !found {
-			return nil, ErrUnknownKey
-		}
-		return caller, nil
-	})
+func callersByKeyHash(tx *store.Tx, hashes []string) (map[string]*Caller, error) {
+	callers, err := findCallers(tx, store.In(new(store.Filter), "c.key_hash", hashes))
+	if err != nil {
+		return nil, err
+	}
+	found := map[string]*Caller{}
+	for _, caller := range callers {
+		found[caller.KeyHash] = caller
+	}
+	return found, nil
+}
+
+func callersByID(tx *store.Tx, ids []int64) (map[int64]*Caller, error) {
+	callers, err := findCallers(tx, store.In(store.Where("c.key_hash IS NOT NULL"), "c.id", ids))
+	if err != nil {
+		return nil, err
+	}
+	found := map[int64]*Caller{}
+	for _, caller := range callers {
+		found[caller.ConnectionID] = caller
+	}
+	return found, nil
+}
+
+// findCallers returns the connections c that pass a filter.
+func findCallers(tx *store.Tx, filter *store.Filter) ([]*Caller, error) {
+	return store.All(tx, scanCaller, `
+		SELECT `+shopColumns+`, c.id, c.name, c.role, c.key_hash, c.secret
+		FROM connections c JOIN shops s ON s.id = c.shop_id`+filter.SQL(),
+		filter.Args...)
 }
 
 func scanCaller(row store.Row) (*Caller, error) {

@@ -12,17 +12,13 @@ import (
 const SessionLifetime = 7 * 24 * time.Hour
 
 // SignIn returns a token that stands for an owner's key or the operator's token.
-func (s *Service) SignIn(ctx context.Context, key string) (string, error) {
-	caller, err := s.Authenticate(ctx, key)
-	if err != nil {
-		return "", err
-	}
+func (s *Service) SignIn(ctx context.Context, caller *Caller) (string, error) {
 	if !caller.IsOwner() {
 		return "", fault.New(fault.Forbidden, "Only an owner's key or the operator's token can sign in.")
 	}
 
 	token := randomHex(keyBytes)
-	err = s.DB.Write(ctx, store.NoShop, func(tx *store.Tx) error {
+	err := s.DB.Write(ctx, store.NoShop, func(tx *store.Tx) error {
 		return tx.Exec("INSERT INTO sessions (token_hash, key_hash, expires_at) VALUES (?, ?, ?)",
 			hashKey(token), caller.KeyHash, tx.Now.Add(SessionLifetime))
 	})
@@ -33,19 +29,34 @@ func (s *Service) SignIn(ctx context.Context, key string) (string, error) {
 }
 
 // BySession returns who signed in, for as long as their key works.
-func (s *Service) BySession(ctx context.Context, token string) (*Caller, error) {
-	keyHash, err := store.Query(ctx, s.DB, func(tx *store.Tx) (string, error) {
-		keyHash, _, err := store.One(tx, store.Column[string],
-			"SELECT key_hash FROM sessions WHERE token_hash = ? AND expires_at > ?", hashKey(token), tx.Now)
-		return keyHash, err
-	})
+func (a *Authenticator) BySession(ctx context.Context, token string) (*Caller, error) {
+	if token == "" {
+		return nil, ErrUnknownKey
+	}
+	keyHash, err := a.sessions.find(ctx, hashKey(token))
 	if err != nil {
 		return nil, err
 	}
-	if keyHash == "" {
-		return nil, ErrUnknownKey
+	return a.shops.ByKeyHash(ctx, keyHash)
+}
+
+// sessionKeyHashes returns the key hash of each session that has not expired, by its token's hash.
+func sessionKeyHashes(tx *store.Tx, tokenHashes []string) (map[string]string, error) {
+	found := map[string]string{}
+	scan := func(row store.Row) error {
+		var tokenHash, keyHash string
+		if err := row.Scan(&tokenHash, &keyHash); err != nil {
+			return err
+		}
+		found[tokenHash] = keyHash
+		return nil
 	}
-	return s.ByKeyHash(ctx, keyHash)
+
+	filter := store.In(store.Where("expires_at > ?", tx.Now), "token_hash", tokenHashes)
+	if err := tx.Each(scan, "SELECT token_hash, key_hash FROM sessions"+filter.SQL(), filter.Args...); err != nil {
+		return nil, err
+	}
+	return found, nil
 }
 
 // SignOut ends a session.

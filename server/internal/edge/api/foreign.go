@@ -9,13 +9,25 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
-// anyConnection is the terms of a dialect's own routes.
-var anyConnection = &jisrv1.Access{Roles: []jisrv1.Role{
+// subscribers is the terms of a dialect's own routes: the roles that may subscribe, and read every order.
+var subscribers = &jisrv1.Access{Roles: []jisrv1.Role{
 	jisrv1.Role_ROLE_CONNECTOR,
 	jisrv1.Role_ROLE_STOREFRONT,
 	jisrv1.Role_ROLE_SUBSCRIBER,
 	jisrv1.Role_ROLE_OWNER,
 }}
+
+// AdmitSubscriber returns the holder of the key in a dialect's signed request, if it may subscribe.
+func (g *Guard) AdmitSubscriber(r *http.Request, key string) (*shop.Caller, error) {
+	caller, err := g.ByKey(r, key)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkRole(subscribers, caller.Role); err != nil {
+		return nil, err
+	}
+	return caller, nil
+}
 
 // Foreign serves the routes of another product's API, behind the same guard.
 type Foreign struct {
@@ -31,7 +43,7 @@ type Foreign struct {
 // A status of 0 says that it has written the reply itself.
 type ForeignHandler func(w http.ResponseWriter, r *http.Request, caller *shop.Caller) (status int, body any, err error)
 
-// Handle adds a route for any connection's key.
+// Handle adds a route for the keys that may subscribe.
 func (f Foreign) Handle(pattern string, handler ForeignHandler) {
 	f.Mux.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 		status, body, err := f.admitAndHandle(w, r, handler)
@@ -56,7 +68,7 @@ func noForeignRoute(_ http.ResponseWriter, r *http.Request, _ *shop.Caller) (int
 
 func (f Foreign) admitAndHandle(w http.ResponseWriter, r *http.Request, handler ForeignHandler) (int, any, error) {
 	key := cmp.Or(r.Header.Get(f.KeyHeader), KeyOf(r))
-	admitted, err := f.Guard.Admit(r, key, anyConnection)
+	admitted, err := f.Guard.Admit(r, key, subscribers)
 	if err != nil {
 		return 0, nil, err
 	}

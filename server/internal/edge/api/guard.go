@@ -2,7 +2,6 @@ package api
 
 import (
 	"context"
-	"fmt"
 	"net/http"
 	"slices"
 	"strings"
@@ -11,14 +10,22 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/ratelimit"
+	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
 // Guard is the one layer that checks keys, roles, rates and sizes. It is plain
 // net/http because Connect's interceptors do not run on gateway calls.
 type Guard struct {
-	Shops             *shop.Service
-	RateLimits        map[jisrv1.RateLimit]*ratelimit.Limiter
+	Shops         *shop.Service
+	Authenticator *shop.Authenticator
+	WrongKeys     *WrongKeys
+
+	// AgentCalls and CatalogCalls count every call of those roles, and RateLimits the calls whose terms name one.
+	AgentCalls   *ratelimit.Limiter
+	CatalogCalls *ratelimit.Public
+	RateLimits   map[jisrv1.RateLimit]*ratelimit.Limiter
+
 	ConcurrencyLimits ConcurrencyLimits
 }
 
@@ -48,7 +55,7 @@ func KeyOf(r *http.Request) string {
 
 // Admit returns the request with its caller in the context and its body capped.
 func (g *Guard) Admit(r *http.Request, key string, access *jisrv1.Access) (*http.Request, error) {
-	caller, err := g.Shops.Authenticate(r.Context(), key)
+	caller, err := g.ByKey(r, key)
 	if err != nil {
 		return nil, err
 	}
@@ -94,15 +101,27 @@ func (g *Guard) admitWithBody(r *http.Request, access *jisrv1.Access) (*http.Req
 		admitted.Header.Del("Content-Encoding")
 	}
 
+	// Whoever has one of these keys must not be able to take the capacity that imports need.
+	// Their bodies are small, and their rates bound how many there are.
+	caller := CallerOf(admitted.Context())
+	if caller.IsAgent() || caller.Role == jisrv1.Role_ROLE_CATALOG {
+		return admitted, nil
+	}
 	admitted.Body = g.ConcurrencyLimits.limitBody(admitted)
 	return admitted, nil
 }
 
-// AdmitSigned counts a channel's request against the rate of events. Those whose
-// signature is wrong have a count of their own, so a stranger cannot use up the channel's.
-func (g *Guard) AdmitSigned(ctx context.Context, channel *shop.Caller, genuine bool) error {
-	counter := fmt.Sprintf("channel %d %t", channel.ConnectionID, genuine)
-	return g.RateLimits[jisrv1.RateLimit_RATE_LIMIT_EVENTS].Take(ctx, counter)
+// LimitUpload holds a form from the dashboard to the size and the concurrency limit of the API's uploads.
+func (g *Guard) LimitUpload(r *http.Request) *http.Request {
+	limited := *r
+	limited.Body = &limitedBody{
+		ReadCloser: capped(r.Body, batch.MaxBytes+maxFramingBytes),
+		ctx:        r.Context(),
+		limit:      g.ConcurrencyLimits.uploadsOnDisk,
+		units:      1,
+		freeBytes:  largeBodyBytes,
+	}
+	return &limited
 }
 
 // OperatorOnly puts a handler that is no RPC behind the operator's token.

@@ -20,7 +20,7 @@ import (
 // upload starts a dry run. A sheet whose columns are unknown is held while its
 // owner maps them.
 func (d *dashboard) upload(c *pageContext) error {
-	upload, err := api.ReceiveUpload(c.r)
+	upload, err := api.ReceiveUpload(d.Guard.LimitUpload(c.r))
 	if err != nil {
 		return err
 	}

@@ -1,10 +1,16 @@
 package dashboard_test
 
 import (
+	"fmt"
+	"io"
+	"net"
+	"net/http"
 	"net/url"
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/jisr-hub/jisr/server/internal/app/hub"
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
@@ -82,4 +88,41 @@ func TestADryRunIsConfirmedOnceAndCounted(t *testing.T) {
 	Equal(t, "the events two hours back", overview.Text("hours.165.events"), "1")
 	Equal(t, "the refused events two hours back", overview.Text("hours.165.refused_events"), "1")
 	Equal(t, "the events this hour", overview.Text("hours.167.events"), "0")
+}
+
+func TestAFormOfManyFieldsIsHeldToTheSizeOfAnUpload(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop("")
+	uploader := signIn(s, s.Owner.Key).WithHeader("Content-Type", "multipart/form-data; boundary=b")
+
+	// It ends just past the limit, and its headers do not give its size away.
+	field := "--b\r\nContent-Disposition: form-data; name=x\r\n\r\n" + strings.Repeat("x", 64<<10) + "\r\n"
+	form := io.MultiReader(strings.NewReader(strings.Repeat(field, 26*16) + "--b--\r\n"))
+	refusal := uploader.Send(http.MethodPost, "/shops/"+s.Key+"/imports?do=upload", form)
+	Equal(t, "the status", refusal.Contains("25 MiB").Status, 413)
+}
+
+func TestUploadsFromTheDashboardCountAgainstTheConcurrencyLimit(t *testing.T) {
+	t.Parallel()
+	h := Start(t, func(c *hub.Config) { c.ClientPatience = time.Hour })
+	s := h.NewShop("")
+	cookie := signIn(s, s.Owner.Key).Header.Get("Cookie")
+	large := strings.Repeat(" ", 1<<20+50_000)
+
+	const stalled = "POST /shops/%s/imports?do=upload HTTP/1.1\r\nHost: hub\r\n" +
+		"Cookie: %s\r\nContent-Length: %d\r\n\r\n%s"
+	for range 16 {
+		conn, err := net.Dial("tcp", strings.TrimPrefix(h.URL, "http://"))
+		Must(t, err)
+		t.Cleanup(func() { _ = conn.Close() })
+		_, err = fmt.Fprintf(conn, stalled, s.Key, cookie, 2*len(large), large)
+		Must(t, err)
+	}
+
+	Eventually(t, func() string {
+		if s.Connector.Post(BulkPath, large).Status != http.StatusServiceUnavailable {
+			return "one more large upload is let in"
+		}
+		return ""
+	})
 }

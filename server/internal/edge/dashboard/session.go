@@ -1,8 +1,6 @@
 package dashboard
 
 import (
-	"net/http"
-	"net/netip"
 	"strings"
 	"time"
 
@@ -16,7 +14,7 @@ func (d *dashboard) authenticate(c *pageContext) error {
 	if c.r.URL.Path == signInPath {
 		return nil
 	}
-	signedIn, err := d.Shops.BySession(c.ctx, cookieValue(c.r, sessionCookie))
+	signedIn, err := d.Guard.BySession(c.ctx, cookieValue(c.r, sessionCookie))
 	if err != nil {
 		return err
 	}
@@ -35,10 +33,14 @@ func (d *dashboard) authenticate(c *pageContext) error {
 }
 
 func (d *dashboard) signIn(c *pageContext) error {
-	if err := d.signIns.Take(c.ctx, "sign-in "+clientNetwork(c.r).String()); err != nil {
+	caller, err := d.Guard.ByKey(c.r, strings.TrimSpace(c.Form.Get("key")))
+	if err != nil {
 		return err
 	}
-	token, err := d.Shops.SignIn(c.ctx, strings.TrimSpace(c.Form.Get("key")))
+	if err := d.signIns.Take(c.ctx, "sign-in "+caller.KeyHash); err != nil {
+		return err
+	}
+	token, err := d.Shops.SignIn(c.ctx, caller)
 	if err != nil {
 		return err
 	}
@@ -46,14 +48,6 @@ func (d *dashboard) signIn(c *pageContext) error {
 	d.setCookie(c.w, c.r, sessionCookie, token, shop.SessionLifetime)
 	c.redirect("/")
 	return nil
-}
-
-// clientNetwork is the client's IPv4 address, or its IPv6 /64: one household has a whole one.
-func clientNetwork(r *http.Request) netip.Prefix {
-	remote, _ := netip.ParseAddrPort(r.RemoteAddr)
-	address := remote.Addr().Unmap()
-	network, _ := address.Prefix(min(64, address.BitLen()))
-	return network
 }
 
 func (d *dashboard) signOut(c *pageContext) error {

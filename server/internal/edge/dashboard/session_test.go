@@ -69,16 +69,27 @@ func TestAnOwnerSeesOneShopForAsLongAsTheKeyLasts(t *testing.T) {
 	Equal(t, "after a week", operator.Get(home).Status, 303)
 }
 
-func TestSignInIsRateLimited(t *testing.T) {
+func TestWrongKeysDoNotLockOutARightOneFromTheSameAddress(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop("")
+
+	for range 100 {
+		Equal(t, "a wrong key", postSignIn(s, "wrong").Status, 401)
+	}
+	Equal(t, "a right key", postSignIn(s, AdminToken).Status, 303)
+}
+
+func TestOneKeyCannotStoreSessionsWithoutEnd(t *testing.T) {
 	t.Parallel()
 	h := Start(t)
 	s := h.NewShop("")
 
-	for range 10 {
-		Equal(t, "a wrong key", postSignIn(s, "wrong").Status, 401)
+	for range 60 {
+		Equal(t, "a sign-in", postSignIn(s, s.Owner.Key).Status, 303)
 	}
-	Equal(t, "the eleventh try", postSignIn(s, AdminToken).Status, 429)
+	Equal(t, "one more", postSignIn(s, s.Owner.Key).Status, 429)
+	Equal(t, "another key's", postSignIn(s, AdminToken).Status, 303)
 
 	h.Clock.Advance(time.Minute)
-	Equal(t, "a minute later", postSignIn(s, AdminToken).Status, 303)
+	Equal(t, "a minute later", postSignIn(s, s.Owner.Key).Status, 303)
 }

@@ -85,7 +85,7 @@ func (s routes) setURL(r *http.Request) (dialect.Object, error) {
 func (s routes) findSigner(r *http.Request, body []byte, req *setURLRequest) (*shop.Caller, error) {
 	connectionID := int64(req.AppID)
 	if key := api.KeyOf(r); key != "" {
-		holder, err := s.Shops.Authenticate(r.Context(), key)
+		holder, err := s.Guard.AdmitSubscriber(r, key)
 		if err != nil {
 			return nil, err
 		}
@@ -101,7 +101,7 @@ func (s routes) findSigner(r *http.Request, body []byte, req *setURLRequest) (*s
 		}
 		return false
 	}
-	caller, err := s.Shops.BySignature(r.Context(), connectionID, signedWith)
+	caller, err := s.Guard.BySignature(r.Context(), connectionID, body, signedWith)
 	if fault.Is(err, fault.Unauthenticated) {
 		return nil, errSignature
 	}

@@ -1,0 +1,123 @@
+package api_test
+
+// These tables say who may call what. They are written out, so that a slip in a proto's options fails a test.
+
+var rpcRoles = map[string]string{
+	"SendEvents":  "connector",
+	"ListEvents":  "owner operator",
+	"GetEvent":    "owner operator",
+	"ReplayEvent": "owner operator",
+
+	"UploadBatch":       "connector owner operator",
+	"GetBatch":          "connector owner operator",
+	"ListBatches":       "connector owner operator",
+	"ConfirmBatch":      "connector owner operator",
+	"RetryBatch":        "owner operator",
+	"ExportRefusedRows": "connector owner operator",
+
+	"ListProducts":   "catalog agent storefront subscriber connector owner operator",
+	"GetProduct":     "catalog agent storefront subscriber connector owner operator",
+	"ListCategories": "catalog agent storefront subscriber connector owner operator",
+	"ExportCatalog":  "subscriber connector owner operator",
+	"DeleteCatalog":  "owner operator",
+	"GetHours":       "agent storefront subscriber connector owner operator",
+	"UpdateHours":    "connector owner operator",
+
+	"PlaceOrder":      "agent storefront",
+	"GetOrder":        "agent storefront subscriber connector owner operator",
+	"ListOrders":      "agent storefront subscriber connector owner operator",
+	"CancelOrder":     "agent storefront owner operator",
+	"SetOrderStatus":  "owner operator",
+	"MarkOrderPaid":   "storefront connector owner operator",
+	"RequestInvoice":  "storefront connector owner operator",
+	"RequestShipping": "storefront connector owner operator",
+	"RefundOrder":     "connector owner operator",
+	"UpdateShipment":  "connector owner operator",
+	"DeleteOrder":     "owner operator",
+
+	"ListCustomers":  "storefront subscriber connector owner operator",
+	"GetCustomer":    "storefront subscriber connector owner operator",
+	"UpdateCustomer": "storefront connector owner operator",
+	"EraseCustomer":  "owner operator",
+
+	"ListQuotes":   "storefront subscriber connector owner operator",
+	"GetQuote":     "storefront subscriber connector owner operator",
+	"RepriceQuote": "connector owner operator",
+	"ApproveQuote": "connector owner operator",
+	"RejectQuote":  "connector owner operator",
+
+	"ListChanges":         "storefront subscriber connector owner operator",
+	"WatchChanges":        "storefront subscriber connector owner operator",
+	"WatchDeliveries":     "storefront subscriber connector owner operator",
+	"CreateSubscription":  "storefront subscriber connector owner operator",
+	"ListSubscriptions":   "storefront subscriber connector owner operator",
+	"GetSubscription":     "storefront subscriber connector owner operator",
+	"UpdateSubscription":  "storefront subscriber connector owner operator",
+	"DeleteSubscription":  "storefront subscriber connector owner operator",
+	"TestSubscription":    "storefront subscriber connector owner operator",
+	"SuspendSubscription": "storefront subscriber connector owner operator",
+	"ResumeSubscription":  "storefront subscriber connector owner operator",
+	"ReplaySubscription":  "storefront subscriber connector owner operator",
+	"ListInbox":           "storefront subscriber connector owner operator",
+	"GetInboxChange":      "storefront subscriber connector owner operator",
+	"AcknowledgeChanges":  "storefront subscriber connector owner operator",
+
+	"ListDeliveries":       "owner operator",
+	"GetDelivery":          "owner operator",
+	"RedriveDelivery":      "owner operator",
+	"RedriveDeliveries":    "owner operator",
+	"GetChannels":          "owner operator",
+	"SetKeetaChannel":      "owner operator",
+	"DeleteKeetaChannel":   "owner operator",
+	"RegisterKeetaChannel": "owner operator",
+	"SetKeysersChannel":    "owner operator",
+	"DeleteKeysersChannel": "owner operator",
+	"ListShops":            "owner operator",
+	"GetShop":              "owner operator",
+	"UpdateShop":           "owner operator",
+	"GetOverview":          "owner operator",
+	"GetIntegration":       "owner operator",
+	"ProvisionIntegration": "owner operator",
+	"DisableIntegration":   "owner operator",
+	"TestIntegration":      "owner operator",
+	"CreateConnection":     "owner operator",
+	"ListConnections":      "owner operator",
+	"RotateConnection":     "owner operator",
+	"RevokeConnection":     "owner operator",
+	"CreateShop":           "operator",
+	"ExportBackup":         "operator",
+}
+
+// subscribing is the roles that may make the hub call a URL, and the operator, who acts as an owner.
+const subscribing = "storefront subscriber connector owner operator"
+
+// routeRoles has the routes that take a key, and are no RPC.
+var routeRoles = map[string]string{
+	"GET /metrics": "operator",
+
+	"GET /v1/webhook":      subscribing,
+	"GET /v1/webhook/":     subscribing,
+	"POST /v1/webhook":     subscribing,
+	"POST /v1/webhook/":    subscribing,
+	"GET /v1/webhook/1":    subscribing,
+	"DELETE /v1/webhook/1": subscribing,
+
+	"GET /v1/callback":             subscribing,
+	"POST /v1/callback":            subscribing,
+	"DELETE /v1/callback":          subscribing,
+	"GET /v1/callback/events":      subscribing,
+	"GET /v1/callback/events/1":    subscribing,
+	"DELETE /v1/callback/events/1": subscribing,
+
+	"GET /v1/catalogs/1":                       subscribing,
+	"GET /v1/catalogs/1/location/inventory":    subscribing,
+	"GET /v1/catalogs/1/locations/1/inventory": subscribing,
+	"GET /v1/customer_lists/1/customers/1":     subscribing,
+	"GET /v1/location":                         subscribing,
+	"GET /v1/location/catalogs":                subscribing,
+	"GET /v1/location/orders/1":                subscribing,
+	"GET /v1/locations/1":                      subscribing,
+	"GET /v1/locations/1/catalogs":             subscribing,
+	"GET /v1/locations/1/orders/1":             subscribing,
+	"GET /v1/anything-else":                    subscribing,
+}
