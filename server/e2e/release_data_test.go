@@ -45,6 +45,25 @@ func TestALossFromAReleasesDatabaseIsNoticed(t *testing.T) {
 	})
 }
 
+// The migration computes in SQL what the hub computes in Go.
+func TestAReleasesOrdersAreFoundHoweverTheirNumbersWereTyped(t *testing.T) {
+	t.Parallel()
+	forEachRelease(t, func(t *testing.T, release string) {
+		db, known := restoreFixture(t, release)
+		for old, typed := range map[string]string{
+			"0790000001":       "٠٧٩٠١٢-٣٤٥.٦",
+			"962790000001":     "(۰۷۹) ۰۱۲/۳４５\u00a06",
+			"+962 79 000 0001": "962790\u20111\u202f2\u20133\u2010456+",
+		} {
+			_, err := OpenSQL(t, db).Exec("UPDATE orders SET phone = '" + typed + "' WHERE phone = '" + old + "'")
+			Must(t, err)
+		}
+
+		s := known.Busy.on(serveFixture(t, db).operator(t))
+		s.Owner.Get("/api/orders?phone=0790123456").Want(`{"orders":[{},{},{}]}`)
+	})
+}
+
 func testFixture(t *testing.T, release string) {
 	db, known := restoreFixture(t, release)
 	operator := serveFixture(t, db).operator(t)
@@ -57,6 +76,7 @@ func testFixture(t *testing.T, release string) {
 	busy := known.Busy.on(operator)
 	finishImports(busy, known)
 	finishDeliveries(busy, known)
+	joinCustomers(busy)
 
 	settled := known.Settled.on(operator)
 	setOutboundURL(settled, settled.Hooks.URL)
@@ -112,6 +132,29 @@ func finishDeliveries(s *Shop, known fixture) {
 		}
 	}
 	Equal(s.T, "what came of the cancelled order", heard, []string{"order.placed", "order.cancelled"})
+}
+
+// joinCustomers finds as one the person whom the release took for three.
+func joinCustomers(s *Shop) {
+	const person = `{"name":"Shopper","order_count":3,"total_fils":3000}`
+	id := s.Owner.Await("/api/customers?phone=0790000001", `{"customers":[`+person+`]}`).Text("customers.0.id")
+	s.Owner.Get("/api/orders?phone=00962790000001").Want(`{"orders":[
+		{"customer_id":` + id + `,"customer":{"phone":"0790000001"}},
+		{"customer_id":` + id + `,"customer":{"phone":"962790000001"}},
+		{"customer_id":` + id + `,"customer":{"phone":"+962 79 000 0001"}}
+	]}`)
+
+	oldIDs := s.Owner.Get("/api/changes?include_own=true&topics=customer.created").Each("changes", "subject")[:3]
+	for i, subject := range oldIDs {
+		oldIDs[i] = strings.TrimPrefix(subject, "customer/")
+		s.Owner.Get("/api/customers/" + oldIDs[i]).Want(person).Want(`{"id":` + id + `}`)
+		s.Owner.Get("/api/orders?customer_id=" + oldIDs[i]).Want(`{"orders":[{},{},{}]}`)
+	}
+
+	s.Owner.Post("/api/customers/"+oldIDs[2]+"/erase", "").Want(`{"erased":true,"order_count":3}`)
+	for _, path := range []string{"/api/customers", "/api/orders", "/api/changes?include_own=true&page_size=1000"} {
+		s.Owner.Get(path).OK().Lacks("790000001").Lacks("79 000 0001")
+	}
 }
 
 func recogniseRepeats(s *Shop, known fixture) {

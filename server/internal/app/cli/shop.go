@@ -14,7 +14,7 @@ type shopCommands struct {
 
 	Disable disableIntegration `cmd:"" help:"Delete the connector's key and secret for good."`
 
-	Connect     createConnection `cmd:"" help:"Give a storefront, subscriber or owner a key."`
+	Connect     createConnection `cmd:"" help:"Give an app or a person a key."`
 	Connections listConnections  `cmd:"" help:"List a shop's connections."`
 	Rotate      rotateConnection `cmd:"" help:"Replace a connection's key or secret."`
 	Revoke      revokeConnection `cmd:"" help:"Delete a connection's key and secret for good."`
@@ -26,6 +26,7 @@ type shopCommands struct {
 // settingsFlags are those that both make and change a shop.
 type settingsFlags struct {
 	Currency *string                `help:"An ISO 4217 code. A new shop's is JOD."`
+	Country  *string                `help:"An ISO 3166 code, for local phone numbers. Empty is the currency's."`
 	MatchKey named[jisrv1.MatchKey] `placeholder:"KEY" help:"sku, external_id or barcode. A new shop's is sku."`
 
 	//nolint:lll // A struct tag cannot be wrapped.
@@ -48,6 +49,7 @@ func (c *createShop) Run(t *terminal) error {
 	res, err := c.client().Shops.CreateShop(t.ctx, &jisrv1.CreateShopRequest{
 		Name:                 c.Name,
 		Currency:             orEmpty(c.Currency),
+		Country:              orEmpty(c.Country),
 		MatchKey:             c.MatchKey.value,
 		DefaultFormat:        c.DefaultFormat.value,
 		ColumnMap:            c.ColumnMap,
@@ -110,6 +112,7 @@ func (c *updateShop) Run(t *terminal) error {
 		Shop:                      c.Shop,
 		Name:                      c.Name,
 		Currency:                  c.Currency,
+		Country:                   c.Country,
 		MatchKey:                  c.MatchKey.value,
 		DefaultFormat:             c.DefaultFormat.value,
 		ColumnMap:                 c.ColumnMap,

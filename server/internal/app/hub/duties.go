@@ -25,6 +25,7 @@ func (h *Hub) duties() []func(context.Context) {
 	return []func(context.Context){
 		h.api.Outbox.Run,
 		h.api.Batches.Run,
+		h.api.Customers.Run,
 		cleaner.Run,
 	}
 }

@@ -63,7 +63,7 @@ func (h *Hub) newAPI() *api.API {
 		Catalog:       &catalog.Service{DB: db, Changes: changes},
 		Batches:       batch.NewService(db, changes, catalogfile.Reader{}, log),
 		Orders:        orders,
-		Customers:     &customer.Service{DB: db, Changes: changes, Erasers: customerErasers()},
+		Customers:     h.newCustomers(changes),
 		Overview:      &overview.Service{DB: db},
 		Hours:         &hours.Service{DB: db, Changes: changes},
 		Subscriptions: &subscription.Service{DB: db, Guard: addressGuard, Outbox: deliveries, Changes: changes},
@@ -92,9 +92,15 @@ func translators() map[jisrv1.Source]inbox.Translator {
 	}
 }
 
-// customerErasers has one for each other rule that keeps a customer's details.
-func customerErasers() []func(*change.Tx, int64) error {
-	return []func(*change.Tx, int64) error{order.EraseCustomer, quote.EraseCustomer}
+func (h *Hub) newCustomers(changes *change.Log) *customer.Service {
+	return &customer.Service{
+		DB:      h.db,
+		Changes: changes,
+		Log:     h.config.Log,
+		// There is one for each other rule that keeps a customer's details.
+		Erasers:     []func(*change.Tx, int64) error{order.EraseCustomer, quote.EraseCustomer},
+		Undelivered: order.Undelivered,
+	}
 }
 
 func (h *Hub) newGuard(shops *shop.Service) *api.Guard {

@@ -30,18 +30,49 @@ func (s *Service) Erase(
 }
 
 func (s *Service) erase(tx *change.Tx, id int64) (*jisrv1.Customer, error) {
-	previous, err := load(tx.Tx, tx.Shop.ID, id)
+	person, err := loadAndJoinQuietly(tx, id)
+	if err != nil {
+		return nil, err
+	}
+	ids, err := IDs(tx.Tx, tx.Shop.ID, id)
+	if err != nil {
+		return nil, err
+	}
+	undelivered, err := s.Undelivered(tx, ids)
 	if err != nil {
 		return nil, err
 	}
 
-	for _, eraser := range s.Erasers {
-		if err := eraser(tx, id); err != nil {
+	if err := eraseUnclaimedEvents(tx, person.GetPhone()); err != nil {
+		return nil, err
+	}
+	for _, each := range ids {
+		if err := s.eraseCopies(tx, each); err != nil {
 			return nil, err
 		}
 	}
-	if err := s.Changes.Erase(tx, id, Scrub); err != nil {
+	reply, err := saveErased(tx, person, ids[1:])
+	if err != nil {
 		return nil, err
+	}
+	reply.UndeliveredOrders = undelivered
+	return reply, nil
+}
+
+// eraseCopies removes the personal data that is kept under one id, outside the customer's record.
+func (s *Service) eraseCopies(tx *change.Tx, id int64) error {
+	for _, eraser := range s.Erasers {
+		if err := eraser(tx, id); err != nil {
+			return err
+		}
+	}
+	return s.Changes.Erase(tx, id, Scrub)
+}
+
+// saveErased empties a customer's record, and returns a copy of what is left.
+func saveErased(tx *change.Tx, previous *jisrv1.Customer, formerIDs []int64) (*jisrv1.Customer, error) {
+	if previous.GetErased() {
+		return previous, nil
 	}
 
 	// The change that tells of the erasure must not hold the data in its previous state.
@@ -51,7 +82,21 @@ func (s *Service) erase(tx *change.Tx, id int64) (*jisrv1.Customer, error) {
 	if err := save(tx, topic.CustomerErased, previous, current); err != nil {
 		return nil, err
 	}
-	return current, nil
+
+	// A subscriber may hold their details under any id that they have had.
+	for _, id := range formerIDs {
+		former := &jisrv1.Customer{Id: id, CreatedAt: current.GetCreatedAt()}
+		erased := proto.CloneOf(former)
+		erased.Erased = true
+		record(tx, topic.CustomerErased, former, erased)
+	}
+	return proto.CloneOf(current), nil
+}
+
+// IsErased reports whether the customer who has or had this id has been erased.
+func IsErased(tx *change.Tx, id int64) (bool, error) {
+	c, err := load(tx.Tx, tx.Shop.ID, id)
+	return c.GetErased(), err
 }
 
 // Scrub removes, in place, what is personal in a state. Free text goes too, since

@@ -7,6 +7,7 @@ import (
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/money"
+	"github.com/jisr-hub/jisr/server/internal/base/phone"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
@@ -24,7 +25,7 @@ func Ensure(tx *change.Tx, who *jisrv1.OrderCustomer) (int64, error) {
 // upsert finds or makes a customer, takes the details that are not empty, adds to
 // their counts, and returns their id.
 func upsert(tx *change.Tx, who *jisrv1.OrderCustomer, orders int32, totalFils int64) (int64, error) {
-	previous, err := findByIdentity(tx, identityOf(who.GetPhone(), who.GetEmail()))
+	previous, err := recognise(tx, who)
 	if err != nil {
 		return 0, err
 	}
@@ -39,18 +40,43 @@ func upsert(tx *change.Tx, who *jisrv1.OrderCustomer, orders int32, totalFils in
 		}
 	}
 
-	current.Name = cmp.Or(who.GetName(), current.GetName())
-	current.Phone = cmp.Or(who.GetPhone(), current.GetPhone())
-	current.Email = cmp.Or(who.GetEmail(), current.GetEmail())
-	current.Area = cmp.Or(who.GetArea(), current.GetArea())
-	current.Address = cmp.Or(who.GetAddress(), current.GetAddress())
-	current.OrderCount += orders
-	current.TotalFils = min(money.Max, current.GetTotalFils()+totalFils)
+	takeDetails(current, who)
+	addCounts(current, orders, totalFils)
 
 	if err := save(tx, topicName, previous, current); err != nil {
 		return 0, err
 	}
 	return current.GetId(), nil
+}
+
+// details are what a customer and an order's customer both have.
+type details interface {
+	GetName() string
+	GetPhone() string
+	GetEmail() string
+	GetArea() string
+	GetAddress() string
+}
+
+// takeDetails gives a customer those of their newer details that are not empty.
+func takeDetails(c *jisrv1.Customer, newer details) {
+	c.Name = cmp.Or(newer.GetName(), c.GetName())
+	c.Email = cmp.Or(newer.GetEmail(), c.GetEmail())
+	c.Area = cmp.Or(newer.GetArea(), c.GetArea())
+	c.Address = cmp.Or(newer.GetAddress(), c.GetAddress())
+
+	if newer.GetPhone() == "" || newer.GetPhone() == c.GetPhone() {
+		return
+	}
+	// A number keeps its country code, so that it means the same if the shop's country changes.
+	if phone.IsInternational(newer.GetPhone()) || !phone.IsInternational(c.GetPhone()) {
+		c.Phone = newer.GetPhone()
+	}
+}
+
+func addCounts(c *jisrv1.Customer, orders int32, totalFils int64) {
+	c.OrderCount += orders
+	c.TotalFils = min(money.Max, c.GetTotalFils()+totalFils)
 }
 
 // RemoveOrder takes a cancelled order out of its customer's counts.

@@ -2,16 +2,14 @@ package customer
 
 import (
 	"fmt"
-	"strings"
 
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
-	"github.com/jisr-hub/jisr/server/internal/base/fold"
+	"github.com/jisr-hub/jisr/server/internal/base/phone"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
-	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 )
 
@@ -31,8 +29,11 @@ func scanCustomer(row store.Row) (*jisrv1.Customer, error) {
 	return c, nil
 }
 
+// load returns the customer who has or had this id.
 func load(tx *store.Tx, shopID, id int64) (*jisrv1.Customer, error) {
-	c, found, err := store.One(tx, scanCustomer, customers.Select+" WHERE shop_id = ? AND id = ?", shopID, id)
+	c, found, err := store.One(tx, scanCustomer, customers.Select+`
+		WHERE id = (SELECT coalesce(joined_to, id) FROM customers WHERE shop_id = ? AND id = ?)`,
+		shopID, id)
 	if err != nil {
 		return nil, err
 	}
@@ -42,41 +43,29 @@ func load(tx *store.Tx, shopID, id int64) (*jisrv1.Customer, error) {
 	return c, nil
 }
 
-// identityOf is what tells one customer from another, or "" if nothing does.
-func identityOf(phone, email string) string {
-	if identity := phoneIdentity(phone); identity != "" {
-		return identity
-	}
-	return strings.ToLower(valid.Identifier(email))
+// IDs returns every id of the customer who has or had this one, oldest first. An unknown id has none.
+func IDs(tx *store.Tx, shopID, id int64) ([]int64, error) {
+	return store.All(tx, store.Column[int64], `
+		WITH person AS (SELECT coalesce(joined_to, id) AS id FROM customers WHERE shop_id = ? AND id = ?)
+		SELECT id FROM person
+		UNION ALL
+		SELECT id FROM customers WHERE joined_to = (SELECT id FROM person)
+		ORDER BY id`,
+		shopID, id)
 }
 
-// phoneIdentity returns a number with Latin digits and no punctuation, or "" if it tells nobody apart.
-func phoneIdentity(phone string) string {
-	phone = strings.Map(func(r rune) rune {
-		if strings.ContainsRune(" -().", r) {
-			return -1
-		}
-		return fold.Digit(r)
-	}, valid.Identifier(phone))
-
-	if strings.Contains(phone, "*") {
-		// A masked number could be anyone's.
-		return ""
-	}
-	if rest, international := strings.CutPrefix(phone, "00"); international {
-		return "+" + rest
-	}
-	return phone
+// CurrentID is SQL for the id that the customer of a table's row has now, or 0 if it has no customer.
+func CurrentID(table string) string {
+	return fmt.Sprintf(
+		"coalesce((SELECT c.joined_to FROM customers c WHERE c.id = %[1]s.customer_id), %[1]s.customer_id, 0)", table)
 }
 
-// findByIdentity returns the shop's customer with this identity, or nil. Nobody has "".
-func findByIdentity(tx *change.Tx, identity string) (*jisrv1.Customer, error) {
-	query := customers.Select + " WHERE shop_id = ? AND identity = ?"
-	c, found, err := store.One(tx.Tx, scanCustomer, query, tx.Shop.ID, identity)
-	if err != nil || !found {
-		return nil, err
+func idsOf(records []*jisrv1.Customer) []int64 {
+	ids := make([]int64, len(records))
+	for i, c := range records {
+		ids[i] = c.GetId()
 	}
-	return c, nil
+	return ids
 }
 
 // insert gives a new customer a row and an id. save stores the rest.
@@ -93,16 +82,22 @@ func save(tx *change.Tx, topicName string, previous, current *jisrv1.Customer) e
 	if proto.Equal(previous, current) {
 		return nil
 	}
-	state, err := proto.Marshal(current)
+	record(tx, topicName, previous, current)
+	return write(tx, current)
+}
+
+func record(tx *change.Tx, topicName string, previous, current *jisrv1.Customer) {
+	tx.Record(topicName, fmt.Sprint("customer/", current.GetId()), stateOf(previous), stateOf(current))
+}
+
+// write stores a customer, and records no change.
+func write(tx *change.Tx, c *jisrv1.Customer) error {
+	state, err := proto.Marshal(c)
 	if err != nil {
 		return err
 	}
-
-	tx.Record(topicName, fmt.Sprint("customer/", current.GetId()), stateOf(previous), stateOf(current))
-
-	identity := identityOf(current.GetPhone(), current.GetEmail())
-	return tx.Exec("UPDATE customers SET identity = ?, state = ? WHERE id = ?",
-		store.NullIfZero(identity), state, current.GetId())
+	return tx.Exec("UPDATE customers SET phone_tail = ?, email_key = ?, state = ? WHERE id = ?",
+		store.NullIfZero(phone.Tail(c.GetPhone())), store.NullIfZero(emailKey(c)), state, c.GetId())
 }
 
 func stateOf(c *jisrv1.Customer) *jisrv1.State {

@@ -6,14 +6,12 @@ import (
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
-	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
-	"github.com/jisr-hub/jisr/server/internal/core/customer"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
 )
 
-// Delete removes a finished order. Its row stays, with only its reference.
+// Delete removes a finished order. Its row stays, with only its names, by which erasure finds its events.
 func (s *Service) Delete(
 	ctx context.Context,
 	caller *shop.Caller,
@@ -34,44 +32,14 @@ func deleteOrder(tx *change.Tx, r *storedOrder) error {
 	tx.Record(topic.OrderDeleted, topic.OrderSubject(r.GetOrderRef()), stateOf(r.stored), nil)
 
 	r.Order = &jisrv1.Order{
-		OrderRef:       r.GetOrderRef(),
-		Status:         r.GetStatus(),
-		CustomerId:     r.GetCustomerId(),
-		ChannelOrderId: r.GetChannelOrderId(),
+		OrderRef:        r.GetOrderRef(),
+		Status:          r.GetStatus(),
+		CustomerId:      r.GetCustomerId(),
+		ExternalOrderId: r.ExternalOrderId,
+		ChannelOrderId:  r.GetChannelOrderId(),
 	}
 	if err := r.write(tx.Tx); err != nil {
 		return err
 	}
 	return tx.Exec("UPDATE orders SET deleted = TRUE WHERE id = ?", r.id)
-}
-
-// EraseCustomer removes a customer's personal data from their orders, and from the
-// logged events about those.
-func EraseCustomer(tx *change.Tx, customerID int64) error {
-	records, err := store.All(tx.Tx, scanStoredOrder, orders.Select+" WHERE customer_id = ?", customerID)
-	if err != nil {
-		return err
-	}
-	for _, r := range records {
-		if err := r.erasePersonalData(tx); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (r *storedOrder) erasePersonalData(tx *change.Tx) error {
-	customer.Scrub(stateOf(r.Order))
-	if err := r.write(tx.Tx); err != nil {
-		return err
-	}
-
-	for _, name := range r.names() {
-		err := tx.Exec("UPDATE events SET body = NULL, notes = NULL WHERE shop_id = ? AND subject = ?",
-			tx.Shop.ID, topic.OrderSubject(name))
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

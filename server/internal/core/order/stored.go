@@ -6,9 +6,11 @@ import (
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/base/phone"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/customer"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
@@ -30,7 +32,8 @@ type storedOrder struct {
 }
 
 var orders = store.Listing[*storedOrder]{
-	Select:      "SELECT id, connection_id, status_at, status_lead, request_hash, deleted, state FROM orders",
+	Select: "SELECT id, connection_id, status_at, status_lead, request_hash, deleted, state, " +
+		customer.CurrentID("orders") + " FROM orders",
 	Key:         "id",
 	NewestFirst: true,
 	KeyOf:       func(r *storedOrder) int64 { return r.id },
@@ -41,7 +44,7 @@ func scanStoredOrder(row store.Row) (*storedOrder, error) {
 	r := &storedOrder{Order: &jisrv1.Order{}}
 	err := row.Scan(
 		&r.id, &r.connectionID, store.Time(&r.statusGuard.At), &r.statusGuard.Lead,
-		store.ZeroIfNull(&r.requestHash), &r.deleted, store.Proto(r.Order),
+		store.ZeroIfNull(&r.requestHash), &r.deleted, store.Proto(r.Order), &r.CustomerId,
 	)
 	if err != nil {
 		return nil, err
@@ -75,8 +78,9 @@ func findByRef(tx *store.Tx, shopID int64, ref string) (*storedOrder, error) {
 }
 
 // findByExternalID returns the order that is linked to this id of the connector's, or nil.
+// It finds no deleted order.
 func findByExternalID(tx *store.Tx, shopID int64, externalID string) (*storedOrder, error) {
-	return find(tx, shopID, "external_order_id = ?", externalID)
+	return find(tx, shopID, "external_order_id = ? AND NOT deleted", externalID)
 }
 
 // findByRequestID returns the order that the writer's connection placed under
@@ -103,7 +107,14 @@ func (r *storedOrder) save(tx *change.Tx, topicName string) error {
 	previous := r.stored
 	r.stored = proto.CloneOf(r.Order)
 	tx.Record(topicName, topic.OrderSubject(r.GetOrderRef()), stateOf(previous), stateOf(r.stored))
-	return r.write(tx.Tx)
+	if err := r.write(tx.Tx); err != nil {
+		return err
+	}
+
+	if r.GetExternalOrderId() != previous.GetExternalOrderId() {
+		return r.eraseNewlyLinkedEvents(tx)
+	}
+	return nil
 }
 
 // write stores the order, and records no change.
@@ -114,13 +125,13 @@ func (r *storedOrder) write(tx *store.Tx) error {
 	}
 
 	subject := topic.OrderSubject(r.GetOrderRef())
-	phone := r.GetCustomer().GetPhone()
+	number := r.GetCustomer().GetPhone()
 	return tx.Exec(`
 		UPDATE orders
-		SET subject = ?, external_order_id = ?, customer_id = ?, phone = ?,
+		SET subject = ?, external_order_id = ?, customer_id = ?, phone = ?, phone_tail = ?,
 			status = ?, status_at = ?, status_lead = ?, state = ?
 		WHERE id = ?`,
-		subject, r.ExternalOrderId, r.GetCustomerId(), phone,
+		subject, r.ExternalOrderId, r.GetCustomerId(), number, store.NullIfZero(phone.Tail(number)),
 		r.GetStatus(), r.statusGuard.At, r.statusGuard.Lead, state, r.id)
 }
 

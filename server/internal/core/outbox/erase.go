@@ -48,3 +48,13 @@ func (o *Outbox) Erase(tx *store.Tx, customerID int64, scrub func(*jisrv1.Change
 	}
 	return nil
 }
+
+// OwesConnector reports whether the webhook that places an order is still to reach the connector.
+func OwesConnector(tx *store.Tx, shopID int64, subject string) (bool, error) {
+	return tx.Exists(`
+		SELECT 1 FROM deliveries d`+tx.IndexedBy("deliveries_by_subject")+`
+		JOIN subscriptions s ON s.id = d.subscription_id
+		WHERE d.shop_id = ? AND d.subject = ? AND d.event_type = 'order.placed'
+			AND d.delivered_at IS NULL AND s.dialect = ?`,
+		shopID, subject, canonical)
+}

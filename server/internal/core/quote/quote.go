@@ -23,6 +23,9 @@ const (
 	approved = jisrv1.QuoteStatus_QUOTE_STATUS_APPROVED
 	rejected = jisrv1.QuoteStatus_QUOTE_STATUS_REJECTED
 	declined = jisrv1.QuoteStatus_QUOTE_STATUS_DECLINED
+
+	// source is where quotes come from. An event id is unique only within its source.
+	source = jisrv1.Source_SOURCE_KEYSERS
 )
 
 // Service reads and reviews quotes.
@@ -107,6 +110,14 @@ func Add(tx *change.Tx, eventID string, q *jisrv1.Quote, hints [][]string) error
 // EraseCustomer removes a customer's personal data from their quotes, and from
 // the logged events that brought those.
 func EraseCustomer(tx *change.Tx, customerID int64) error {
+	err := tx.Exec(`
+		UPDATE events`+tx.IndexedBy("events_by_event_id")+` SET body = NULL, notes = NULL
+		WHERE shop_id = ? AND source = ? AND event_id IN (SELECT event_id FROM quotes WHERE customer_id = ?)`,
+		tx.Shop.ID, source, customerID)
+	if err != nil {
+		return err
+	}
+
 	theirs, err := store.All(tx.Tx, scanQuote, quotes.Select+" WHERE customer_id = ?", customerID)
 	if err != nil {
 		return err
@@ -117,17 +128,21 @@ func EraseCustomer(tx *change.Tx, customerID int64) error {
 			return err
 		}
 	}
-
-	return tx.Exec(`
-		UPDATE events SET body = NULL, notes = NULL
-		WHERE shop_id = ? AND event_id IN (SELECT event_id FROM quotes WHERE customer_id = ?)`,
-		tx.Shop.ID, customerID)
+	return nil
 }
 
-// Forget drops up to limit quotes that came before the cutoff and are not pending.
+// Forget drops up to limit quotes that came before the cutoff and are not pending. Erasure
+// finds a logged event by its quote, so that stays while the event does.
 func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
 	return tx.ExecCount(`
 		DELETE FROM quotes
-		WHERE id IN (SELECT id FROM quotes WHERE created_at < ? AND status <> 'pending' LIMIT ?)`,
-		cutoff, limit)
+		WHERE id IN (
+			SELECT id FROM quotes q
+			WHERE created_at < ? AND status <> 'pending' AND NOT EXISTS (
+				SELECT 1 FROM events e`+tx.IndexedBy("events_by_event_id")+`
+				WHERE e.shop_id = q.shop_id AND e.event_id = q.event_id AND e.source = ?
+			)
+			LIMIT ?
+		)`,
+		cutoff, source, limit)
 }

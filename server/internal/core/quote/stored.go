@@ -11,10 +11,11 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/money"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
+	"github.com/jisr-hub/jisr/server/internal/core/customer"
 )
 
 var quotes = store.Listing[*jisrv1.Quote]{
-	Select:      "SELECT id, state FROM quotes",
+	Select:      "SELECT id, state, " + customer.CurrentID("quotes") + " FROM quotes",
 	Key:         "id",
 	NewestFirst: true,
 	KeyOf:       (*jisrv1.Quote).GetId,
@@ -23,7 +24,7 @@ var quotes = store.Listing[*jisrv1.Quote]{
 
 func scanQuote(row store.Row) (*jisrv1.Quote, error) {
 	q := &jisrv1.Quote{}
-	if err := row.Scan(&q.Id, store.Proto(q)); err != nil {
+	if err := row.Scan(&q.Id, store.Proto(q), &q.CustomerId); err != nil {
 		return nil, err
 	}
 	return q, nil

@@ -40,9 +40,10 @@ func (s *Service) Update(
 func (s *Service) changeSettings(tx *store.Tx, shop Shop, req *jisrv1.UpdateShopRequest) error {
 	oldCurrency := shop.GetCurrency()
 	oldMatchKey := shop.GetMatchKey()
+	oldCountry := shop.GetCountry()
 
-	patchSettings(shop.Shop, req)
-	if err := s.normalizeSettings(shop.Shop); err != nil {
+	patchSettings(&shop, req)
+	if err := s.normalizeSettings(&shop); err != nil {
 		return err
 	}
 
@@ -56,17 +57,22 @@ func (s *Service) changeSettings(tx *store.Tx, shop Shop, req *jisrv1.UpdateShop
 			return err
 		}
 	}
+	if shop.GetCountry() != oldCountry {
+		if err := startJoining(tx, shop.ID); err != nil {
+			return err
+		}
+	}
 
-	args := append(settingValues(shop.Shop), shop.ID)
+	args := append(settingValues(shop), shop.ID)
 	return tx.Exec(`
 		UPDATE shops
 		SET name = ?, currency = ?, match_key = ?, default_format = ?,
-			column_map = ?, surfaced_metadata_keys = ?, order_prefix = ?, image_base_url = ?
+			column_map = ?, surfaced_metadata_keys = ?, order_prefix = ?, image_base_url = ?, country = ?
 		WHERE id = ?`,
 		args...)
 }
 
-func patchSettings(shop *jisrv1.Shop, req *jisrv1.UpdateShopRequest) {
+func patchSettings(shop *Shop, req *jisrv1.UpdateShopRequest) {
 	if req.Name != nil {
 		shop.Name = req.GetName()
 	}
@@ -78,6 +84,9 @@ func patchSettings(shop *jisrv1.Shop, req *jisrv1.UpdateShopRequest) {
 	}
 	if req.ImageBaseUrl != nil {
 		shop.ImageBaseUrl = req.GetImageBaseUrl()
+	}
+	if req.Country != nil {
+		shop.chosenCountry = req.GetCountry()
 	}
 
 	shop.MatchKey = cmp.Or(req.GetMatchKey(), shop.GetMatchKey())
@@ -92,7 +101,7 @@ func patchSettings(shop *jisrv1.Shop, req *jisrv1.UpdateShopRequest) {
 }
 
 // normalizeSettings puts the settings in the form that is stored, or refuses them.
-func (s *Service) normalizeSettings(shop *jisrv1.Shop) error {
+func (s *Service) normalizeSettings(shop *Shop) error {
 	shop.Name = strings.TrimSpace(shop.GetName())
 	if valid.Blank(shop.GetName()) {
 		return valid.Required("name")
@@ -104,6 +113,9 @@ func (s *Service) normalizeSettings(shop *jisrv1.Shop) error {
 	}
 	shop.Currency = currency
 
+	if err := shop.normalizeCountry(); err != nil {
+		return err
+	}
 	if !orderPrefixPattern.MatchString(shop.GetOrderPrefix()) {
 		return fault.Field("order_prefix", "must be 1 to 16 English letters and digits.")
 	}
@@ -118,13 +130,13 @@ func isWebURL(url string) bool {
 }
 
 // settingValues returns the settings in the order in which insertShop and changeSettings name their columns.
-func settingValues(shop *jisrv1.Shop) []any {
+func settingValues(shop Shop) []any {
 	// Strings always encode.
 	columnMap, _ := json.Marshal(shop.GetColumnMap())
 	surfaced, _ := json.Marshal(shop.GetSurfacedMetadataKeys())
 	return []any{
 		shop.GetName(), shop.GetCurrency(), shop.GetMatchKey(), shop.GetDefaultFormat(),
-		string(columnMap), string(surfaced), shop.GetOrderPrefix(), shop.GetImageBaseUrl(),
+		string(columnMap), string(surfaced), shop.GetOrderPrefix(), shop.GetImageBaseUrl(), shop.chosenCountry,
 	}
 }
 

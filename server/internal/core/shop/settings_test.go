@@ -30,11 +30,29 @@ var settingScenarios = []Scenario{
 		},
 	},
 	{
+		Name: "the country follows the currency until it is set",
+		Run: func(_ *testing.T, s *Shop) {
+			s.Owner.Get(s.Admin).Want(`{"country":"JO"}`)
+			s.Owner.Patch(s.Admin, `{"currency":"SAR"}`).Want(`{"country":"SA"}`)
+			s.Owner.Patch(s.Admin, `{"currency":"EUR"}`).Want(`{"country":""}`)
+			s.Owner.Patch(s.Admin, `{"currency":"XOF"}`).Want(`{"country":""}`)
+			s.Owner.Patch(s.Admin, `{"country":"lb"}`).Want(`{"country":"LB"}`)
+			s.Owner.Patch(s.Admin, `{"currency":"USD"}`).OK()
+			s.Owner.Get(s.Admin).Want(`{"country":"LB"}`)
+			s.Owner.Patch(s.Admin, `{"country":""}`).Want(`{"country":"US"}`)
+
+			made := NewShop(s.Operator, `"currency":"ILS","country":"PS"`)
+			made.Owner.Get(made.Admin).Want(`{"country":"PS"}`)
+		},
+	},
+	{
 		Name: "bad settings are refused by name",
 		Run: func(_ *testing.T, s *Shop) {
 			for body, text := range map[string]string{
 				`{"name":" "}`:                               "'name'",
 				`{"currency":"dinar"}`:                       "'currency'",
+				`{"country":"Jordan"}`:                       "'country'",
+				`{"country":"ZZ"}`:                           "'country'",
 				`{"order_prefix":"A-B"}`:                     "'order_prefix'",
 				`{"column_map":{"Product Name":"title_en"}}`: "not a canonical field",
 				`{"name":"a\u0000"}`:                         "NUL",

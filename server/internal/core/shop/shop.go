@@ -38,6 +38,8 @@ type Service struct {
 type Shop struct {
 	ID int64
 	*jisrv1.Shop
+	// chosenCountry is "" while the country follows the currency.
+	chosenCountry string
 }
 
 // Surfaced returns the part of a product's metadata that storefronts may see.
@@ -53,14 +55,14 @@ func (s Shop) Surfaced(metadata string) string {
 
 const shopColumns = `s.id, s.public_key, s.name, s.currency, s.match_key, s.default_format,
 	s.column_map, s.surfaced_metadata_keys,
-	s.order_prefix, s.image_base_url, s.created_at`
+	s.order_prefix, s.image_base_url, s.country, s.created_at`
 
 // scanTargets returns where each of shopColumns is scanned to. s.Shop must not be nil.
 func (s *Shop) scanTargets() []any {
 	return []any{
 		&s.ID, &s.PublicKey, &s.Name, &s.Currency, store.Enum(&s.MatchKey), store.Enum(&s.DefaultFormat),
 		store.JSON(&s.ColumnMap), store.JSON(&s.SurfacedMetadataKeys),
-		&s.OrderPrefix, &s.ImageBaseUrl, store.Timestamp(&s.CreatedAt),
+		&s.OrderPrefix, &s.ImageBaseUrl, countryColumn{s}, store.Timestamp(&s.CreatedAt),
 	}
 }
 
@@ -93,7 +95,8 @@ func (s *Service) Create(
 		return nil, fault.New(fault.Forbidden, "Only the operator may make a shop.")
 	}
 
-	shop := &jisrv1.Shop{
+	shop := Shop{chosenCountry: req.GetCountry()}
+	shop.Shop = &jisrv1.Shop{
 		PublicKey:            newPublicKey(),
 		Name:                 req.GetName(),
 		Currency:             cmp.Or(req.GetCurrency(), "JOD"),
@@ -104,7 +107,7 @@ func (s *Service) Create(
 		OrderPrefix:          cmp.Or(req.GetOrderPrefix(), "HKJ"),
 		ImageBaseUrl:         req.GetImageBaseUrl(),
 	}
-	if err := s.normalizeSettings(shop); err != nil {
+	if err := s.normalizeSettings(&shop); err != nil {
 		return nil, err
 	}
 
@@ -117,18 +120,18 @@ func (s *Service) Create(
 		if err := addConnector(tx, id); err != nil {
 			return nil, err
 		}
-		return &jisrv1.CreateShopResponse{Shop: shop}, nil
+		return &jisrv1.CreateShopResponse{Shop: shop.Shop}, nil
 	})
 }
 
-func insertShop(tx *store.Tx, shop *jisrv1.Shop) (int64, error) {
+func insertShop(tx *store.Tx, shop Shop) (int64, error) {
 	args := append(settingValues(shop), shop.GetPublicKey(), tx.Now)
 	return tx.Insert(`
 		INSERT INTO shops (
 			name, currency, match_key, default_format,
-			column_map, surfaced_metadata_keys, order_prefix, image_base_url,
+			column_map, surfaced_metadata_keys, order_prefix, image_base_url, country,
 			public_key, created_at
-		) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		args...)
 }
 

@@ -9,6 +9,7 @@ import (
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/money"
+	"github.com/jisr-hub/jisr/server/internal/base/phone"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/inbox"
@@ -274,10 +275,17 @@ func (r recipient) customer() *jisrv1.OrderCustomer {
 
 // internationalPhone passes ciphertext on as it is, for a connector that can have Keeta decrypt it.
 func (r recipient) internationalPhone() string {
-	phone := r.Phone.clip(maxPhone)
+	given := r.Phone.clip(maxPhone)
 	countryCode := strings.TrimLeft(r.InterCode.clip(maxInterCode), "+0")
-	if countryCode == "" || phone == "" || strings.HasPrefix(phone, "ENC_") || strings.HasPrefix(phone, "+") {
-		return phone
+	if countryCode == "" || given == "" || strings.HasPrefix(given, "ENC_") || strings.HasPrefix(given, "+") {
+		return given
 	}
-	return "+" + countryCode + strings.TrimLeft(phone, "0")
+
+	digits := strings.TrimLeft(given, "0")
+	prefixed := "+" + countryCode + digits
+	mayHaveCode := strings.HasPrefix(digits, countryCode) && phone.IsInternational("+"+digits)
+	if mayHaveCode && !phone.IsInternational(prefixed) {
+		return "+" + digits
+	}
+	return prefixed
 }
