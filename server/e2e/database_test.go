@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
+	"github.com/jisr-hub/jisr/server/internal/core/order"
 )
 
 func TestABackupTakenUnderLoadRestores(t *testing.T) {
@@ -35,6 +36,7 @@ func TestABackupTakenUnderLoadRestores(t *testing.T) {
 
 	load.stop()
 	s.Upsert("LATER")
+	lost := s.Place("KEPT", 1)
 	hub.stop()
 
 	hub.restartOn(file)
@@ -49,7 +51,46 @@ func TestABackupTakenUnderLoadRestores(t *testing.T) {
 		FROM products
 		WHERE sku = 'SOLD'`)
 	Equal(t, "stock and orders together", stockAndOrders, initialStock)
-	s.Place("KEPT", 1)
+	Equal(t, "the next order is past the lost ones", order.Number(s.Place("KEPT", 1)) > order.Number(lost), true)
+}
+
+func TestAReleasesBackupIsKnownForOne(t *testing.T) {
+	t.Parallel()
+	forEachRelease(t, func(t *testing.T, release string) {
+		// On PostgreSQL the fixture is a dump already.
+		db, known := restoreFixture(t, release)
+		if !OnPostgres() {
+			backup := NewDatabase(t)
+			_, err := OpenSQL(t, db).Exec("VACUUM INTO ?", backup)
+			Must(t, err)
+			db = backup
+		}
+
+		hub := serveFixture(t, db)
+		hub.awaitOutput("restored from a backup")
+		ref := known.Settled.on(hub.operator(t)).Place("TEA", 1)
+		Equal(t, "the numbers have skipped", order.Number(ref) > order.Number(known.Names["last order"])+60_000, true)
+	})
+}
+
+func TestACopyOfTheFilesIsARestoreOnceItIsMarked(t *testing.T) {
+	t.Parallel()
+	db := NewDatabase(t)
+	mark := func() result { return jisr(t, nil, "db", "mark-restored", "--db", db) }
+	contains(t, mark().stderr, "nothing was marked")
+
+	hub := serve(t, db)
+	s := hub.newShop("")
+	s.Upsert("A", `"price_fils":1`)
+	hub.kill()
+	hub.restart()
+	Equal(t, "the order after a crash", s.Place("A", 1), "HKJ-10001")
+
+	hub.stop()
+	mark().OK()
+	hub.restart()
+	hub.awaitOutput("restored from a backup")
+	Equal(t, "the numbers have skipped", order.Number(s.Place("A", 1)) > 70_000, true)
 }
 
 func TestCopyMovesAHubWhole(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -43,6 +44,32 @@ func TestOnePortServesReflectionAndJSONOverCleartextHTTP2(t *testing.T) {
 	defer res.Body.Close()
 	Equal(t, "the protocol", res.Proto, "HTTP/2.0")
 	Equal(t, "the status", res.StatusCode, 401)
+}
+
+func TestASecondHubOnOneFileRefusesToStart(t *testing.T) {
+	if OnPostgres() {
+		t.Skip("replicas share a PostgreSQL database")
+	}
+	t.Parallel()
+	file := NewDatabase(t)
+	symbolicLink := filepath.Join(t.TempDir(), "symbolic.db")
+	hardLink := filepath.Join(t.TempDir(), "hard.db")
+	first := serve(t, file)
+	Must(t, os.Symlink(file, symbolicLink))
+	Must(t, os.Link(file, hardLink))
+
+	// A backup opens and closes one more connection to the file, which must not free it.
+	jisr(t, operatorEnv(first.url, AdminToken), "backup").OK()
+	for _, name := range []string{file, symbolicLink, hardLink} {
+		second := start(t, nil, "serve", "--listen", "127.0.0.1:0", "--db", name)
+		Equal(t, "what a second hub says", second.awaitOutput("listening|in use by another"), "in use by another")
+		Equal(t, "its exit", fmt.Sprint(second.wait()), "exit status 1")
+	}
+	s := first.newShop("")
+
+	first.kill()
+	first.restartOn(symbolicLink)
+	s.Owner.Get(s.Admin).OK()
 }
 
 func TestACertificateTurnsOnTLS(t *testing.T) {

@@ -50,7 +50,7 @@ func (c *backupCommand) Run(t *terminal) error {
 	}
 
 	t.note("Wrote and checked the backup. It holds signing secrets and customers' data. " +
-		"To restore it, serve a copy with --db.")
+		"To restore it, serve a copy with --db: its order numbers, ids and cursors then skip ahead.")
 	_, err = fmt.Fprintln(t.stdout, path)
 	return err
 }

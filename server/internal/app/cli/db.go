@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
@@ -9,6 +10,8 @@ import (
 
 type dbCommands struct {
 	Copy copyDB `cmd:"" help:"Copy a stopped SQLite hub into an empty PostgreSQL database, and verify it."`
+
+	MarkRestored markRestored `cmd:"" help:"Say that a database was put back from a snapshot or a copy of its files."`
 }
 
 type copyDB struct {
@@ -27,5 +30,20 @@ func (c *copyDB) Run(t *terminal) error {
 		fmt.Fprintf(t.stdout, "%-20s %d\n", each.Table, each.Rows)
 	}
 	t.note("Every row was read back and is the same. Serve with --db set to %s.", store.Redacted(c.To))
+	return nil
+}
+
+type markRestored struct {
+	DB    string    `default:"jisr.db" help:"The SQLite file, or a postgres:// URL."`
+	Since time.Time `placeholder:"TIME" help:"The lost_since that a hub logged, if one has run on an older backup."`
+}
+
+func (c *markRestored) Run(t *terminal) error {
+	if err := store.MarkRestored(t.ctx, c.DB, store.Restore{Since: c.Since}); err != nil {
+		// Flattened, since a failure to dial here is not the hub's.
+		return fmt.Errorf("nothing was marked: %s", err.Error())
+	}
+	t.note("The next hub to start on %s will skip the order numbers, ids and cursors that may have been given out.",
+		store.Redacted(c.DB))
 	return nil
 }

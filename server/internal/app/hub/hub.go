@@ -16,6 +16,7 @@ import (
 
 	"github.com/jisr-hub/jisr/server/internal/base/netguard"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/restore"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
 	"github.com/jisr-hub/jisr/server/internal/edge/httpserver"
@@ -91,6 +92,13 @@ func Open(ctx context.Context, config Config) (*Hub, error) {
 }
 
 func newHub(ctx context.Context, config Config, db *store.DB) (*Hub, error) {
+	if db.Unguarded() {
+		config.Log.Warn("this system cannot lock the database file: take care that no second hub runs on it")
+	}
+	if err := restore.SkipLostIDs(ctx, db, config.Log); err != nil {
+		return nil, err
+	}
+
 	h := &Hub{config: config, db: db, metrics: metrics.New(db)}
 	db.OnTally = h.metrics.CountWork
 	h.api = h.newAPI()

@@ -16,7 +16,7 @@ const beginTimeout = 3 * time.Second
 // and again after a failure has left its state unknown.
 type conn struct {
 	engine *engine
-	pool   *sql.DB
+	pool   *database
 	// setup is run each time that the connection opens.
 	setup string
 	// timeout bounds a statement, so that a server that has vanished holds
@@ -27,7 +27,7 @@ type conn struct {
 	statements map[string]*sql.Stmt
 }
 
-func newConn(e *engine, pool *sql.DB, setup string) *conn {
+func newConn(e *engine, pool *database, setup string) *conn {
 	return &conn{engine: e, pool: pool, setup: setup, timeout: e.timeout}
 }
 

@@ -121,6 +121,11 @@ func checkTablesKnown(source *Tx) error {
 }
 
 func checkUnused(target *Tx) error {
+	// A hub that has only started has left nothing else, and the next one notes it again.
+	if err := target.Exec("DELETE FROM hub_settings WHERE name = ?", homeSetting); err != nil {
+		return err
+	}
+
 	used, err := target.Exists(`
 		SELECT 1 FROM shops
 		UNION ALL SELECT 1 FROM hub_settings

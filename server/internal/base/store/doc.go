@@ -29,4 +29,11 @@
 // replicas have theirs. There a shop's jobs all go to one writer, and a group is one
 // shop's and holds that shop's advisory lock. Holding only one, it cannot deadlock
 // on them.
+//
+// # Restores
+//
+// [TakeRestore] tells a hub, once, that its database has been put back to an earlier
+// state. A SQLite backup is known by its journal mode, and a PostgreSQL database by not
+// being where a hub last found it. A copy of the files themselves shows neither, and
+// needs [MarkRestored].
 package store

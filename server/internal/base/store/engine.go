@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/pressly/goose/v3"
+
+	"github.com/jisr-hub/jisr/server/internal/base/filelock"
 )
 
 //go:embed migrations
@@ -32,8 +34,8 @@ type engine struct {
 	writers int
 	// timeout bounds a statement, unless it is 0.
 	timeout time.Duration
-	// open returns a pool, and the options with which to migrate it.
-	open func(name string) (*sql.DB, []goose.ProviderOption, error)
+	// open returns a database that is not yet migrated.
+	open func(ctx context.Context, name string) (*database, error)
 
 	// The setups are run once on each connection.
 	readerSetup string
@@ -41,6 +43,23 @@ type engine struct {
 
 	beginRead  string
 	beginWrite string
+}
+
+// database is a pool of connections, with what its engine needs beside it.
+type database struct {
+	*sql.DB
+	migrationOptions []goose.ProviderOption
+	// lock keeps other hubs off a SQLite file. It is nil on PostgreSQL.
+	lock *filelock.Lock
+}
+
+// Close releases the lock last, as package filelock requires.
+func (d *database) Close() error {
+	err := d.DB.Close()
+	if d.lock == nil {
+		return err
+	}
+	return errors.Join(err, d.lock.Release())
 }
 
 func engineOf(name string) *engine {
@@ -65,12 +84,19 @@ func Redacted(name string) string {
 // likeAServer matches what must not become a file's name, or be printed.
 var likeAServer = regexp.MustCompile(`://|(host|dbname|password)\s*=`)
 
-// openMigrated opens a database and brings its format up to date.
-func (e *engine) openMigrated(ctx context.Context, name string) (*sql.DB, error) {
+func (e *engine) checkName(name string) error {
 	if !e.shared && likeAServer.MatchString(name) {
-		return nil, errors.New("the database is named like a server, but does not start with postgres://")
+		return errors.New("the database is named like a server, but does not start with postgres://")
 	}
-	pool, options, err := e.open(name)
+	return nil
+}
+
+// openMigrated opens a database and brings its format up to date.
+func (e *engine) openMigrated(ctx context.Context, name string) (*database, error) {
+	if err := e.checkName(name); err != nil {
+		return nil, err
+	}
+	pool, err := e.open(ctx, name)
 	if err != nil {
 		return nil, openError(name, err)
 	}
@@ -78,7 +104,7 @@ func (e *engine) openMigrated(ctx context.Context, name string) (*sql.DB, error)
 	// A conn keeps its own connection, and one that it gives back is broken.
 	pool.SetMaxIdleConns(0)
 
-	if err := e.migrate(ctx, pool, options); err != nil {
+	if err := e.migrate(ctx, pool.DB, pool.migrationOptions); err != nil {
 		_ = pool.Close()
 		return nil, openError(name, err)
 	}

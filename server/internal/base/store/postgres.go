@@ -48,11 +48,11 @@ var postgresEngine = engine{
 	beginWrite: "BEGIN ISOLATION LEVEL READ COMMITTED",
 }
 
-func openPostgres(url string) (*sql.DB, []goose.ProviderOption, error) {
+func openPostgres(_ context.Context, url string) (*database, error) {
 	config, err := pgx.ParseConfig(url)
 	if err != nil {
 		// The cause may quote a password.
-		return nil, nil, errors.New("the URL, or a file that it names, cannot be read")
+		return nil, errors.New("the URL, or a file that it names, cannot be read")
 	}
 	if config.ConnectTimeout == 0 {
 		config.ConnectTimeout = beginTimeout
@@ -60,10 +60,10 @@ func openPostgres(url string) (*sql.DB, []goose.ProviderOption, error) {
 
 	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(migrationLockPeriodSeconds, migrationLockTries))
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(checkEncoding))
-	return pool, []goose.ProviderOption{goose.WithSessionLocker(locker)}, nil
+	return &database{DB: pool, migrationOptions: []goose.ProviderOption{goose.WithSessionLocker(locker)}}, nil
 }
 
 func checkEncoding(_ context.Context, c *pgx.Conn) error {

@@ -12,6 +12,8 @@ import (
 	"github.com/pressly/goose/v3"
 	"modernc.org/sqlite"
 	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/jisr-hub/jisr/server/internal/base/filelock"
 )
 
 const checkpointInterval = 300 * time.Millisecond
@@ -35,10 +37,32 @@ var sqliteEngine = engine{
 	beginWrite:  "BEGIN IMMEDIATE",
 }
 
-func openSQLite(path string) (*sql.DB, []goose.ProviderOption, error) {
+var errInUse = errors.New("it is in use by another jisr: stop that one first. " +
+	"A SQLite file takes one hub, and PostgreSQL several")
+
+func openSQLite(ctx context.Context, path string) (*database, error) {
 	// The file holds signing secrets, and SQLite would create it world-readable.
 	if err := createPrivateFile(path); err != nil {
-		return nil, nil, err
+		return nil, err
+	}
+	lock, err := filelock.Take(path)
+	if errors.Is(err, filelock.ErrHeld) {
+		return nil, errInUse
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	pool, err := openLocked(ctx, path, lock)
+	if err != nil {
+		return nil, errors.Join(err, lock.Release())
+	}
+	return &database{DB: pool, lock: lock}, nil
+}
+
+func openLocked(ctx context.Context, path string, lock *filelock.Lock) (*sql.DB, error) {
+	if err := markIfBackup(ctx, path, lock); err != nil {
+		return nil, err
 	}
 
 	// Pragmas in the DSN reach every connection.
@@ -49,8 +73,7 @@ func openSQLite(path string) (*sql.DB, []goose.ProviderOption, error) {
 		"foreign_keys(ON)",
 		"journal_size_limit(67108864)",
 	}}
-	pool, err := sql.Open("sqlite", sqliteDSN(path, pragmas.Encode()))
-	return pool, nil, err
+	return sql.Open("sqlite", sqliteDSN(path, pragmas.Encode()))
 }
 
 // createPrivateFile leaves a file that exists as it is.

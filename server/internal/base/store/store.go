@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"crypto/rand"
-	"database/sql"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -31,7 +30,7 @@ type DB struct {
 	OnTally func(what Tally, total int64)
 
 	engine *engine
-	pool   *sql.DB
+	pool   *database
 	// readers has the connections that no Read is using.
 	readers chan *conn
 	writers []*writer
@@ -47,6 +46,7 @@ type DB struct {
 }
 
 // Open opens a SQLite file or a postgres:// URL, creating and migrating it as needed.
+// It refuses a SQLite file that is open already, here or in another process.
 func Open(ctx context.Context, name string, clock clockwork.Clock) (*DB, error) {
 	e := engineOf(name)
 	pool, err := e.openMigrated(ctx, name)
@@ -78,7 +78,7 @@ func Open(ctx context.Context, name string, clock clockwork.Clock) (*DB, error) 
 	return db, nil
 }
 
-func newReaders(e *engine, pool *sql.DB) chan *conn {
+func newReaders(e *engine, pool *database) chan *conn {
 	count := min(max(runtime.GOMAXPROCS(0), minReaders), maxReaders)
 	readers := make(chan *conn, count)
 	for range count {
@@ -89,6 +89,9 @@ func newReaders(e *engine, pool *sql.DB) chan *conn {
 
 // Shared reports whether other replicas may be using the database.
 func (db *DB) Shared() bool { return db.engine.shared }
+
+// Unguarded reports a SQLite file on a system that cannot keep a second hub off it.
+func (db *DB) Unguarded() bool { return !db.Shared() && !db.pool.lock.Enforced }
 
 // Close waits for transactions in progress and closes the database.
 func (db *DB) Close() error {

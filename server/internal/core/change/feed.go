@@ -30,6 +30,10 @@ var errTooOld = fault.New(fault.Conflict,
 	`The cursor or time is older than the changes that are kept. `+
 		`Read the current state again, and go on from the cursor "now".`)
 
+var errLost = fault.New(fault.Conflict,
+	`The hub was restored from a backup that is older than the cursor, so changes that you have read are undone. `+
+		`Read the current state again, and go on from the cursor "now".`)
+
 // List returns the changes after a cursor.
 func (l *Log) List(
 	ctx context.Context,
@@ -52,13 +56,13 @@ func (l *Log) List(
 			return nil, err
 		}
 
-		scanned := span{after: after, last: min(kept.last, after+maxScanned)}
+		scanned := kept.next(after, maxScanned)
 		found, err := readPage(tx, caller.Shop, filter, scanned, store.PageSize(req, 0))
 		if err != nil {
 			return nil, err
 		}
 
-		res := &jisrv1.ListChangesResponse{NextCursor: store.Token(found.readTo)}
+		res := &jisrv1.ListChangesResponse{NextCursor: store.Token(kept.gaps.outside(found.readTo))}
 		if found.readTo < kept.last {
 			res.NextPageToken = res.GetNextCursor()
 		}
@@ -103,6 +107,9 @@ func resolveCursor(cursor string, kept span) (int64, error) {
 	after, err := store.ParseToken("cursor", cursor)
 	if err != nil {
 		return 0, err
+	}
+	if kept.gaps.have(after) {
+		return 0, errLost
 	}
 	if after < kept.after {
 		return 0, errTooOld
