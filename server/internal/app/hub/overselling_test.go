@@ -65,7 +65,7 @@ type sale struct {
 
 func newMarket(t *testing.T, h *Hub, random *rand.Rand) *market {
 	s := h.NewShop("")
-	agent, _ := s.Connect("agent")
+	agent := s.NewKey("agent")
 	m := &market{
 		t:      t,
 		hub:    h,
