@@ -9,6 +9,10 @@
 //     "data" holds it.
 //   - A map of amounts travels as a key for each currency, such as "price_jod".
 //   - A raw field is a string in the message, and a JSON object on the wire.
+//
+// It also reads the other ways in which a request comes, so that one rule holds for them all:
+// what a caller says is obeyed or refused. They are a route's query and path (route.go), an
+// RPC's JSON (rpc.go) and binary (binary.go). What may be passed over is in extra.go.
 package wire
 
 import (
@@ -42,6 +46,11 @@ type form struct {
 	byEventType   map[string]*Field
 	eventTypes    []string
 	ignoreUnknown bool
+
+	// rpc is how the message travels in an RPC's JSON. It is nil in that form itself.
+	rpc *form
+	// oneofs is empty but in the RPC form.
+	oneofs []protoreflect.OneofDescriptor
 }
 
 var forms sync.Map // protoreflect.MessageDescriptor → *form
@@ -61,6 +70,7 @@ func newForm(desc protoreflect.MessageDescriptor) *form {
 		keyByLetters:  map[string]string{},
 		byEventType:   map[string]*Field{},
 		ignoreUnknown: proto.GetExtension(desc.Options(), jisrv1.E_IgnoreUnknown).(bool),
+		rpc:           newRPCForm(desc),
 	}
 	for i := range desc.Fields().Len() {
 		field := newField(desc.Fields().Get(i))
@@ -89,9 +99,17 @@ func (f *form) add(field *Field) {
 		return
 	}
 	if field.Form.GetCurrencyPrefix() == "" {
-		f.byKey[field.Key] = field
-		f.keyByLetters[letters(field.Key)] = field.Key
+		f.addKey(field)
 	}
+}
+
+func (f *form) addKey(field *Field) {
+	f.byKey[field.Key] = field
+	f.keyByLetters[letters(field.Key)] = field.Key
+}
+
+func (f *form) isRPC() bool {
+	return f.rpc == nil
 }
 
 func (f *form) isEnvelope() bool {
@@ -110,6 +128,40 @@ func (f *form) byCurrencyKey(key string) (*Field, string) {
 		}
 	}
 	return nil, ""
+}
+
+// nameOf returns one name for all the keys that set the same value, or "" for an extra.
+func (f *form) nameOf(key string) string {
+	if field := f.byKey[key]; field != nil {
+		return string(field.Name())
+	}
+	if field, currency := f.byCurrencyKey(key); field != nil {
+		return field.Form.GetCurrencyPrefix() + currency
+	}
+	return ""
+}
+
+// meant returns the key that this one is likely to stand for, or "".
+func (f *form) meant(key string) string {
+	spelt := letters(key)
+	if meant := f.keyByLetters[spelt]; meant != "" {
+		return meant
+	}
+
+	for _, field := range f.fields {
+		prefix := field.Form.GetCurrencyPrefix()
+		if prefix == "" {
+			continue
+		}
+		code, hasPrefix := strings.CutPrefix(spelt, letters(prefix))
+		if _, isCurrency := money.Currency(code); hasPrefix && isCurrency {
+			return prefix + code
+		}
+		if spelt == letters(field.Key) {
+			return prefix + "<currency>"
+		}
+	}
+	return ""
 }
 
 var withoutSeparators = strings.NewReplacer("_", "", "-", "")

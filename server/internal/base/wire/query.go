@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"cmp"
 	"net/url"
 	"strings"
 
@@ -23,13 +24,34 @@ func UnmarshalQuery(query url.Values, into proto.Message, skip func(key string) 
 			return fault.New(fault.Invalid, "%s is not a parameter of this route.", fault.Quote(key))
 		}
 
+		if err := setParameters(msg, field, texts); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// setParameters reads the values of one key. Only a list can have several that say different things.
+func setParameters(msg protoreflect.Message, field *Field, texts []string) error {
+	if field.IsList() {
 		for _, text := range texts {
 			if err := setParameter(msg, field, text); err != nil {
 				return err
 			}
 		}
+		return nil
 	}
-	return nil
+
+	if len(texts) == 0 {
+		return nil
+	}
+	chosen := cmp.Or(texts...)
+	for _, text := range texts {
+		if text != "" && text != chosen {
+			return givenTwice(field.Key)
+		}
+	}
+	return setParameter(msg, field, chosen)
 }
 
 func setParameter(msg protoreflect.Message, field *Field, text string) error {
@@ -50,9 +72,8 @@ func setMapParameter(msg protoreflect.Message, field *Field, text string) error 
 	if err := CheckSyntax([]byte(text)); err != nil {
 		return err
 	}
-	var d decoder
-	d.readField(field.Key, []byte(strings.TrimSpace(text)), msg, field)
-	return d.err
+	d := decoder{refusesRepeats: true}
+	return d.readField(field.Key, []byte(strings.TrimSpace(text)), msg, field)
 }
 
 // setMessageParameter reads a single message in its short form. No other can be a parameter.

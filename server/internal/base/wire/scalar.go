@@ -39,6 +39,8 @@ func describeScalar(field protoreflect.FieldDescriptor) string {
 		return "true or false"
 	case protoreflect.EnumKind:
 		return "one of " + strings.Join(enum.Names(field.Enum()), ", ")
+	case protoreflect.BytesKind:
+		return "a string in base64"
 	case protoreflect.Int32Kind:
 		return "a whole number of at most 9 digits"
 	default:

@@ -4,7 +4,8 @@
 // A request passes these, in order:
 //
 //   - the Guard, which checks its key, role, rate and size against the terms in the RPC's proto;
-//   - Connect (rpc.go) or the gateway (gateway.go), which decodes it;
+//   - Connect (rpc.go) or the gateway (gateway.go), which decodes it, and refuses
+//     what it cannot obey (strays.go says what may be passed over);
 //   - its method of API, in a file named for the service;
 //   - serve, which enters the shop, validates the request and runs the rule.
 package api

@@ -23,8 +23,8 @@ import (
 
 const mebibyte = 1 << 20
 
-// postForm uploads fields as a multipart form.
-func postForm(c *Client, fields map[string]string) *Reply {
+// postForm uploads fields as a multipart form. query is "" or starts with "?".
+func postForm(c *Client, query string, fields map[string]string) *Reply {
 	c.T.Helper()
 	var body bytes.Buffer
 	form := multipart.NewWriter(&body)
@@ -35,7 +35,7 @@ func postForm(c *Client, fields map[string]string) *Reply {
 		Must(c.T, err)
 	}
 	Must(c.T, form.Close())
-	return c.WithHeader("Content-Type", form.FormDataContentType()).Send(http.MethodPost, BulkPath, &body)
+	return c.WithHeader("Content-Type", form.FormDataContentType()).Send(http.MethodPost, BulkPath+query, &body)
 }
 
 func gzipped(t *testing.T, text string) string {
@@ -77,11 +77,11 @@ func TestAnUploadMayBeMultipart(t *testing.T) {
 	s := Start(t).NewShop("")
 	file := ProductsCSV(3, 1)
 
-	accepted := postForm(s.Connector, map[string]string{"file": file, "format": "csv"})
+	accepted := postForm(s.Connector, "", map[string]string{"file": file, "format": "csv"})
 	accepted.Is(http.StatusAccepted, `{"status":"pending","total_rows":3,"filename":"كتالوج.csv"}`)
 	s.Connector.Await(accepted.Header.Get("Location"), `{"status":"done","processed_rows":3}`)
 
-	postForm(s.Connector, map[string]string{"upload": file}).Fails("invalid_argument", "'file' is required")
+	postForm(s.Connector, "", map[string]string{"upload": file}).Fails("invalid_argument", "'file' is required")
 	s.Connector.Post(BulkPath+"?format=pdf", "x").Fails("invalid_argument", "'format' must be one of json, csv, xml")
 }
 
@@ -99,7 +99,7 @@ func TestSizeLimitsAreNamedAndAreNotRateLimits(t *testing.T) {
 	}
 
 	// The limit holds where the headers do not give the size away.
-	postForm(s.Connector, map[string]string{"file": huge}).Fails("too_large", "25 MiB")
+	postForm(s.Connector, "", map[string]string{"file": huge}).Fails("too_large", "25 MiB")
 	compressed := gzipped(t, huge)
 	for _, path := range []string{BulkPath, EventsPath} {
 		s.Connector.Send(http.MethodPost, path, chunked(huge)).Fails("too_large", "25 MiB")

@@ -7,8 +7,17 @@ import (
 )
 
 func (a *API) SendEvents(ctx context.Context, req *jisrv1.SendEventsRequest) (*jisrv1.SendEventsResponse, error) {
+	warnings := dropUnknownFields(req.GetEvents())
+
 	// Not through serve: checking the whole request would fail it for one event.
-	return a.Inbox.Send(ctx, CallerOf(ctx), req)
+	res, err := a.Inbox.Send(ctx, CallerOf(ctx), req)
+	if err != nil {
+		return nil, err
+	}
+	for i, warning := range warnings {
+		res.Results[i].Warnings = append(res.Results[i].Warnings, warning)
+	}
+	return res, nil
 }
 
 func (a *API) ListEvents(ctx context.Context, req *jisrv1.ListEventsRequest) (*jisrv1.ListEventsResponse, error) {

@@ -11,7 +11,6 @@ import (
 	"github.com/grpc-ecosystem/grpc-gateway/v2/runtime"
 	"google.golang.org/grpc/status"
 
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 )
 
@@ -26,13 +25,13 @@ type gatewayHooks struct {
 	guard   *Guard
 	log     *slog.Logger
 	methods []*Method
-	// accessByRoute is keyed as the gateway prints a route: "GET /api/orders/{order_ref=*}".
-	accessByRoute map[string]*jisrv1.Access
+	// endpoints is keyed as the gateway prints a route: "GET /api/orders/{order_ref=*}".
+	endpoints map[string]endpoint
 }
 
 // newGateway returns the router of the plain JSON routes, with none on it yet.
 func (a *API) newGateway(methods []*Method) *runtime.ServeMux {
-	hooks := &gatewayHooks{guard: a.Guard, log: a.Log, methods: methods, accessByRoute: accessByRoute(methods)}
+	hooks := &gatewayHooks{guard: a.Guard, log: a.Log, methods: methods, endpoints: endpointsOf(methods)}
 	forwardNoHeader := func(string) (string, bool) { return "", false }
 	return runtime.NewServeMux(
 		runtime.WithMarshalerOption(runtime.MIMEWildcard, contractJSON{}),
@@ -46,15 +45,15 @@ func (a *API) newGateway(methods []*Method) *runtime.ServeMux {
 	)
 }
 
-func accessByRoute(methods []*Method) map[string]*jisrv1.Access {
-	access := map[string]*jisrv1.Access{}
+func endpointsOf(methods []*Method) map[string]endpoint {
+	endpoints := map[string]endpoint{}
 	for _, method := range methods {
 		for _, route := range method.Routes {
 			pattern := strings.ReplaceAll(route.Path, "}", "=*}")
-			access[route.Verb+" "+pattern] = method.Access
+			endpoints[route.Verb+" "+pattern] = endpoint{method: method, route: route}
 		}
 	}
-	return access
+	return endpoints
 }
 
 func (h *gatewayHooks) guardRoute(next runtime.HandlerFunc) runtime.HandlerFunc {
@@ -65,14 +64,28 @@ func (h *gatewayHooks) guardRoute(next runtime.HandlerFunc) runtime.HandlerFunc 
 			recorder.SetRoute(strings.ReplaceAll(route, "=*", ""))
 		}
 
-		// A route with no terms has no roles, so nobody is admitted to it.
-		admitted, err := h.guard.admitWithBody(r, h.accessByRoute[route])
+		admitted, err := h.admit(r, route, inPath)
 		if err != nil {
 			WriteError(w, r, h.log, err)
 			return
 		}
 		next(w, admitted, inPath)
 	}
+}
+
+func (h *gatewayHooks) admit(r *http.Request, route string, inPath map[string]string) (*http.Request, error) {
+	endpoint, hasTerms := h.endpoints[route]
+	if !hasTerms {
+		return nil, NoRoute(r)
+	}
+	admitted, err := h.guard.admitWithBody(r, endpoint.method.Access)
+	if err != nil {
+		return nil, err
+	}
+	if err := endpoint.prepare(admitted, inPath); err != nil {
+		return nil, err
+	}
+	return admitted, nil
 }
 
 func (h *gatewayHooks) writeError(
@@ -144,10 +157,6 @@ func unflattenFault(err error) error {
 		if message, ok := strings.CutPrefix(text, string(code)+": "); ok {
 			return fault.New(code, "%s", message)
 		}
-	}
-	if rest, ok := strings.CutPrefix(text, "type mismatch, parameter: "); ok {
-		name, _, _ := strings.Cut(rest, ",")
-		return fault.Field(name, "in the path must be a whole number.")
 	}
 	return fault.New(fault.Invalid, "%s", text)
 }

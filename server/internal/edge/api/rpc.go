@@ -11,8 +11,6 @@ import (
 
 	"connectrpc.com/connect"
 	"connectrpc.com/grpcreflect"
-
-	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 )
 
 const (
@@ -31,15 +29,16 @@ func mountRPC[Handler any](m *mounter, newHandler func(Handler, ...connect.Handl
 		if !strings.HasPrefix(method.Procedure, servicePath) {
 			continue
 		}
-		_, handler := newHandler(service, m.rpcOptions(method.Access)...)
-		m.mux.Handle(method.Procedure, m.guardRPC(method.Access, handler))
+		_, handler := newHandler(service, m.rpcOptions(method)...)
+		m.mux.Handle(method.Procedure, m.guardRPC(method, handler))
 	}
 }
 
-func (a *API) rpcOptions(access *jisrv1.Access) []connect.HandlerOption {
-	newDecompressor := func() connect.Decompressor { return &cappedGzip{limit: maxRequestBytes(access)} }
+func (a *API) rpcOptions(method *Method) []connect.HandlerOption {
+	newDecompressor := func() connect.Decompressor { return &cappedGzip{limit: maxRequestBytes(method.Access)} }
 	newCompressor := func() connect.Compressor { return gzip.NewWriter(io.Discard) }
 	return []connect.HandlerOption{
+		codecsOf(method),
 		connect.WithInterceptors(faultInterceptor{log: a.Log}),
 		connect.WithCompressMinBytes(minCompressedBytes),
 		connect.WithCompression("gzip", newDecompressor, newCompressor),
@@ -47,10 +46,10 @@ func (a *API) rpcOptions(access *jisrv1.Access) []connect.HandlerOption {
 }
 
 // guardRPC refuses in the request's own protocol what the guard does not admit.
-func (a *API) guardRPC(access *jisrv1.Access, next http.Handler) http.Handler {
+func (a *API) guardRPC(method *Method, next http.Handler) http.Handler {
 	errorWriter := connect.NewErrorWriter()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		admitted, err := a.Guard.admitWithBody(r, access)
+		admitted, err := a.admitRPC(r, method)
 		if err != nil {
 			refusal := PublicFault(r.Context(), a.Log, err)
 			// Not connectError: in gRPC-Web and streams an error's own headers travel in the body.
@@ -60,6 +59,17 @@ func (a *API) guardRPC(access *jisrv1.Access, next http.Handler) http.Handler {
 		}
 		next.ServeHTTP(w, admitted)
 	})
+}
+
+func (a *API) admitRPC(r *http.Request, method *Method) (*http.Request, error) {
+	admitted, err := a.Guard.admitWithBody(r, method.Access)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkRPCQuery(admitted, method); err != nil {
+		return nil, err
+	}
+	return admitted, nil
 }
 
 // mountReflection needs no key: the contract is public.

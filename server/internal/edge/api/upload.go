@@ -89,9 +89,14 @@ func (u *Upload) addPart(part *multipart.Part) error {
 	if part.FormName() == "file" {
 		return u.addFile(part)
 	}
-	value, err := ReadBody(io.LimitReader(part, maxFormFieldBytes))
+	value, err := ReadBody(io.LimitReader(part, maxFormFieldBytes+1))
 	if err != nil {
 		return err
+	}
+	if len(value) > maxFormFieldBytes {
+		return fault.New(fault.TooLarge,
+			`The form's field %s is larger than the limit of 64 KiB. A file goes in the field "file".`,
+			fault.Quote(part.FormName()))
 	}
 	u.Fields.Add(part.FormName(), string(value))
 	return nil
@@ -145,11 +150,15 @@ func (a *API) acceptUpload(r *http.Request) (*jisrv1.Batch, error) {
 	defer upload.Close()
 
 	req := &jisrv1.UploadBatchRequest{Filename: upload.Name}
-	// Options may come as form fields too: passing over a dry_run there would do harm.
-	if err := wire.UnmarshalQuery(upload.Fields, req, nil); err != nil {
+	options, err := readQuery(r.URL.RawQuery, req.ProtoReflect().Descriptor())
+	if err != nil {
 		return nil, err
 	}
-	if err := wire.UnmarshalQuery(r.URL.Query(), req, nil); err != nil {
+	// Options may come as form fields too: passing over a dry_run there would do harm.
+	for name, values := range upload.Fields {
+		options[name] = append(options[name], values...)
+	}
+	if err := wire.UnmarshalQuery(options, req, nil); err != nil {
 		return nil, err
 	}
 
