@@ -1,6 +1,7 @@
 package netguard
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"net"
@@ -10,7 +11,13 @@ import (
 	"time"
 )
 
-const dialTimeout = 5 * time.Second
+const (
+	dialTimeout = 5 * time.Second
+
+	// An HTTP/2 connection that is silent for pingInterval is pinged, and closed after as long again.
+	// Requests share it and their timeouts leave it open, so a dead one would swallow them all.
+	pingInterval = 8 * time.Second
+)
 
 // Client returns an HTTP client that dials through the guard, uses no proxy and
 // follows no redirect.
@@ -27,6 +34,7 @@ func (g *Guard) Client(idlePerHost int) *http.Client {
 }
 
 func (g *Guard) transport(idlePerHost int, plainHTTP bool) *http.Transport {
+	interval := cmp.Or(g.PingInterval, pingInterval)
 	return &http.Transport{
 		DialContext: func(ctx context.Context, _, hostPort string) (net.Conn, error) {
 			return g.connect(ctx, hostPort, plainHTTP)
@@ -34,6 +42,7 @@ func (g *Guard) transport(idlePerHost int, plainHTTP bool) *http.Transport {
 		TLSClientConfig:        g.TLS.Clone(),
 		TLSHandshakeTimeout:    2 * dialTimeout,
 		ForceAttemptHTTP2:      true,
+		HTTP2:                  &http.HTTP2Config{SendPingTimeout: interval, PingTimeout: interval},
 		DisableCompression:     true,
 		MaxIdleConnsPerHost:    idlePerHost,
 		IdleConnTimeout:        30 * time.Second,

@@ -30,6 +30,8 @@ type Guard struct {
 	Dial   func(ctx context.Context, to netip.AddrPort) (net.Conn, error)
 	// TLS defaults to the system's roots.
 	TLS *tls.Config
+	// PingInterval is shortened by tests.
+	PingInterval time.Duration
 }
 
 // refusal says why an address may not be reached. It reads on from the URL.

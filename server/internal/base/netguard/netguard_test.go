@@ -14,6 +14,9 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/netguard"
 )
 
+// public is an ordinary address, next to a documentation range. Only a fake dialer is ever given it.
+const public = "192.0.3.7"
+
 // network is a fake resolver and dialer. It opens no socket.
 type network struct {
 	names   map[string][]string
@@ -71,11 +74,19 @@ func TestAddressesThatAreNotPublicAreRefusedTwice(t *testing.T) {
 		"carrier-grade NAT": {"100.64.0.1", "::ffff:100.127.0.1"},
 		"unspecified":       {"0.0.0.0", "0.1.2.3", "::"},
 		"multicast":         {"224.0.0.1", "ff02::1", "::ffff:239.1.1.1"},
-		"reserved":          {"255.255.255.255", "198.18.0.1"},
+		"reserved": {
+			"255.255.255.255", "240.0.0.1", "198.18.0.1", "198.19.255.255", "192.0.0.8", "192.0.0.9", "192.0.0.170",
+			"100::1", "100:0:0:1::1", "2001:1::1", "2001:2::1", "2001:10::1", "2001:1ff::1", "5f00::1",
+		},
+		"documentation": {
+			"192.0.2.1", "198.51.100.255", "203.0.113.7", "::ffff:192.0.2.1", "64:ff9b::c000:201", "2002:cb00:7107::",
+			"2001:db8::1", "3fff::1", "3fff:fff::1",
+		},
+		"tunnelled": {"192.88.99.1", "192.88.99.2", "2001::1"},
 	}
 	for kind, addresses := range addressesByKind {
 		for _, address := range addresses {
-			fake := &network{names: map[string][]string{"shop.example": {"203.0.113.7", address}}}
+			fake := &network{names: map[string][]string{"shop.example": {public, address}}}
 			for _, url := range []string{"https://shop.example/hook", "https://" + net.JoinHostPort(address, "8443")} {
 				wantError(t, "saving "+url+" at "+address, fake.guard().CheckURL(t.Context(), "url", url), kind)
 				wantError(t, "dialling "+url+" at "+address, get(fake.guard(), url), kind)
@@ -87,8 +98,18 @@ func TestAddressesThatAreNotPublicAreRefusedTwice(t *testing.T) {
 	}
 }
 
+func TestWhatTheRegistriesCallReachableIsAccepted(t *testing.T) {
+	for _, address := range []string{
+		"192.0.1.1", "192.31.196.1", "192.52.193.1", "192.175.48.1", "198.20.0.1", "198.51.101.1", "203.0.114.1",
+		"64:ff9b::c000:307", "2001:3::1", "2001:4:112::1", "2001:20::1", "2001:30::1", "2001:200::1", "2001:db9::1",
+	} {
+		fake := &network{names: map[string][]string{"shop.example": {address}}}
+		wantError(t, "dialling "+address, get(fake.guard(), "https://shop.example"), "fake dialer")
+	}
+}
+
 func TestMalformedURLsAreRefused(t *testing.T) {
-	fake := &network{names: map[string][]string{"shop.example": {"203.0.113.7"}}}
+	fake := &network{names: map[string][]string{"shop.example": {public}}}
 
 	refusals := map[string]string{
 		"http://shop.example":        "must use https",
@@ -110,7 +131,7 @@ func TestMalformedURLsAreRefused(t *testing.T) {
 		wantError(t, url, fake.guard().CheckURL(t.Context(), "url", url), text)
 	}
 
-	accepted := []string{"https://shop.example:8443/a?b=c", "https://203.0.113.7", "https://slow.example"}
+	accepted := []string{"https://shop.example:8443/a?b=c", "https://" + public, "https://slow.example"}
 	for _, url := range accepted {
 		if err := fake.guard().CheckURL(t.Context(), "url", url); err != nil {
 			t.Errorf("%s: %v", url, err)
@@ -122,7 +143,7 @@ func TestAnAllowedNetworkTakesHTTPAndOpensNoOther(t *testing.T) {
 	fake := &network{names: map[string][]string{
 		"erp.lan":      {"10.0.0.5"},
 		"other.lan":    {"10.0.1.5"},
-		"shop.example": {"203.0.113.7"},
+		"shop.example": {public},
 	}}
 	guard := fake.guard(netip.MustParsePrefix("10.0.0.0/24"))
 
@@ -143,13 +164,13 @@ func TestHTTPSGoesToTheCheckedAddressAndVerifiesTheName(t *testing.T) {
 	defer server.Close()
 
 	fake := &network{names: map[string][]string{
-		"example.com":   {"203.0.113.7"},
-		"other.example": {"203.0.113.7"},
+		"example.com":   {public},
+		"other.example": {public},
 	}}
 	guard := fake.guard()
 	guard.TLS = server.Client().Transport.(*http.Transport).TLSClientConfig
 	guard.Dial = func(_ context.Context, to netip.AddrPort) (net.Conn, error) {
-		if to.String() != "203.0.113.7:443" {
+		if to.String() != public+":443" {
 			t.Errorf("asked to dial %s", to)
 		}
 		return net.Dial("tcp", server.Listener.Addr().String())
