@@ -29,14 +29,14 @@ func (c *listDeliveries) Run(t *terminal) error {
 
 type redriveDeliveries struct {
 	shopArg
-	ID    int64     `arg:"" optional:"" help:"A delivery's id. Without it, all that failed."`
+	ID    int64     `arg:"" optional:"" help:"A delivery's id. Without it, all that failed or await a retry."`
 	Since time.Time `placeholder:"TIME" help:"Only those queued from this RFC 3339 time on."`
 	Until time.Time `placeholder:"TIME" help:"Only those queued before this time."`
 }
 
 func (c *redriveDeliveries) Run(t *terminal) error {
 	if c.ID == 0 {
-		return c.redriveFailed(t)
+		return c.redriveAll(t)
 	}
 	if !c.Since.IsZero() || !c.Until.IsZero() {
 		return errors.New("give an id or a time range, not both")
@@ -49,7 +49,7 @@ func (c *redriveDeliveries) Run(t *terminal) error {
 	return t.printJSON(res.GetDelivery())
 }
 
-func (c *redriveDeliveries) redriveFailed(t *terminal) error {
+func (c *redriveDeliveries) redriveAll(t *terminal) error {
 	res, err := c.client().Deliveries.RedriveDeliveries(t.ctx, &jisrv1.RedriveDeliveriesRequest{
 		Shop:  c.Shop,
 		Since: timestampOrNil(c.Since),

@@ -22,19 +22,24 @@ import (
 // duties are the background work. Each runs until its context ends.
 func (h *Hub) duties() []func(context.Context) {
 	cleaner := &janitor.Janitor{DB: h.db, Log: h.config.Log, Chores: h.chores()}
-	return []func(context.Context){
+	duties := []func(context.Context){
 		h.api.Outbox.Run,
+		func(ctx context.Context) { h.api.Outbox.RunLongWork(ctx, h.api.Changes.FanOuts()) },
 		h.api.Batches.Run,
 		h.api.Customers.Run,
 		cleaner.Run,
 	}
+	if keep := h.config.KeepUndelivered; keep != 0 {
+		duties = append(duties, func(ctx context.Context) { h.api.Outbox.RunExpiry(ctx, keep) })
+	}
+	return duties
 }
 
 // chores has one for every table that grows with use.
 func (h *Hub) chores() map[string]janitor.Chore {
 	chores := map[string]janitor.Chore{
 		"events":              forgetAfter(h.config.KeepEvents, inbox.Forget),
-		"changes":             forgetAfter(h.config.KeepChanges, change.Forget),
+		"changes":             forgetAfter(h.config.KeepChanges, change.ForgetFannedOut),
 		"deliveries":          forgetAfter(h.config.KeepDeliveries, outbox.Forget),
 		"batches":             forgetAfter(h.config.KeepBatches, batch.Forget),
 		"ended subscriptions": outbox.DropEnded,

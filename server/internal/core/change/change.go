@@ -5,6 +5,15 @@
 // overlap, so its sequences have no gaps and commit in order, and a cursor, which is a
 // sequence, can skip no late commit. Old changes are dropped only from the front: a log
 // that has dropped 1 to 40 and holds 41 to 90 accepts the cursors 40 to 90.
+//
+// # Fan-out
+//
+// A write's changes times its shop's subscriptions can be any number of deliveries, and all
+// shops share the writer. So a write queues the connector's, and up to deliveriesPerWrite
+// others. If more are owed, it commits the place at which it stopped together with its changes,
+// and later writes go on from there, reading the log. The invariant is that every delivery of a
+// committed change is either stored or lies after that place, so a crash loses none, and each
+// subscription is given the changes in order.
 package change
 
 import (
@@ -34,6 +43,8 @@ type Tx struct {
 
 	changes []*jisrv1.Change
 	atEnd   []func() error
+	// owesDeliveries says that the fan-out of its changes was left unfinished.
+	owesDeliveries bool
 }
 
 // Outcome is what became of an event or a row that was not refused.
@@ -47,14 +58,27 @@ type Outcome struct {
 
 // Write runs fn, and commits what it records together with what it wrote.
 func (l *Log) Write(ctx context.Context, caller *shop.Caller, fn func(*Tx) error) error {
-	return l.DB.Write(ctx, caller.Shop.ID, func(tx *store.Tx) error {
-		return l.WriteIn(tx, caller, fn)
+	tx := &Tx{Shop: caller.Shop, Actor: caller.Actor()}
+	err := l.DB.Write(ctx, caller.Shop.ID, func(inner *store.Tx) error {
+		tx.Tx = inner
+		return l.run(tx, fn)
 	})
+	if err != nil {
+		return err
+	}
+
+	if tx.owesDeliveries {
+		l.awaitFanOut(ctx, caller.Shop, tx.lastSequence())
+	}
+	return nil
 }
 
 // WriteIn is Write inside a write of the caller's shop that has begun.
 func (l *Log) WriteIn(inner *store.Tx, caller *shop.Caller, fn func(*Tx) error) error {
-	tx := &Tx{Tx: inner, Shop: caller.Shop, Actor: caller.Actor()}
+	return l.run(&Tx{Tx: inner, Shop: caller.Shop, Actor: caller.Actor()}, fn)
+}
+
+func (l *Log) run(tx *Tx, fn func(*Tx) error) error {
 	if err := fn(tx); err != nil {
 		return err
 	}
@@ -67,7 +91,17 @@ func (l *Log) WriteIn(inner *store.Tx, caller *shop.Caller, fn func(*Tx) error) 
 	if len(tx.changes) == 0 {
 		return nil
 	}
-	return l.appendChanges(tx)
+	if err := appendChanges(tx); err != nil {
+		return err
+	}
+	finished, err := l.startFanOut(tx)
+	tx.owesDeliveries = !finished
+	return err
+}
+
+// lastSequence is that of the last change that the transaction has logged.
+func (tx *Tx) lastSequence() int64 {
+	return tx.changes[len(tx.changes)-1].GetSequence()
 }
 
 // TryOrUndo runs fn, and if it fails undoes all that it wrote and recorded.

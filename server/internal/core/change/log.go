@@ -9,7 +9,6 @@ import (
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
-	"github.com/jisr-hub/jisr/server/internal/core/outbox"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
@@ -26,13 +25,9 @@ func signalOf(shopID int64) string {
 	return "changes:" + strconv.FormatInt(shopID, 10)
 }
 
-// appendChanges logs a transaction's changes, and queues their deliveries.
-func (l *Log) appendChanges(tx *Tx) error {
+// appendChanges logs a transaction's changes.
+func appendChanges(tx *Tx) error {
 	kept, err := keptSpan(tx.Tx, tx.Shop.ID)
-	if err != nil {
-		return err
-	}
-	subscriptions, err := outbox.Find(tx.Tx, outbox.OfShop(tx.Shop.ID))
 	if err != nil {
 		return err
 	}
@@ -52,24 +47,10 @@ func (l *Log) appendChanges(tx *Tx) error {
 			store.NullIfZero(customerOf(c)), tx.Now, body)
 
 		setPosition(c, tx.Shop, sequence)
-		for _, to := range subscriptions {
-			if _, err := l.publish(tx.Tx, tx.Shop, to, c); err != nil {
-				return err
-			}
-		}
 	}
 
 	tx.Signal(signalOf(tx.Shop.ID))
 	return tx.InsertRows(insertInto, values)
-}
-
-// publish queues the deliveries of what a subscription may see of a change, and returns how many.
-func (l *Log) publish(tx *store.Tx, in shop.Shop, to *outbox.Subscription, c *jisrv1.Change) (int, error) {
-	shown := shownTo(to.Role, in, c)
-	if shown == nil {
-		return 0, nil
-	}
-	return l.Outbox.Publish(tx, to, shown, customerOf(shown))
 }
 
 // customerOf returns whose personal data a change holds, or 0.

@@ -33,12 +33,14 @@ func (l *Log) Replay(
 
 	queued := 0
 	for {
-		step, err := store.Update(ctx, l.DB, in.ID, func(tx *store.Tx) (replayStep, error) {
+		var step replayStep
+		err := l.Outbox.Step(ctx, in.ID, func(tx *store.Tx) error {
 			to, err := load(tx)
 			if err != nil {
-				return replayStep{}, err
+				return err
 			}
-			return l.replayPage(tx, in, to, after)
+			step, err = l.replayPage(tx, in, to, after)
+			return err
 		})
 		if err != nil {
 			return 0, err
@@ -72,7 +74,11 @@ func (l *Log) replayPage(tx *store.Tx, in shop.Shop, to *outbox.Subscription, af
 
 	queued := 0
 	for _, c := range found.changes {
-		count, err := l.publish(tx, in, to, c)
+		shown := shownTo(to.Role, in, c)
+		if shown == nil {
+			continue
+		}
+		count, err := l.Outbox.Replay(tx, to, shown, customerOf(shown))
 		if err != nil {
 			return replayStep{}, err
 		}

@@ -30,6 +30,25 @@ func (a *attempt) log(logger *slog.Logger) {
 		"problem", a.problem)
 }
 
+// recordAll records attempts for one subscription. A success among them wakes its backlog.
+func (o *Outbox) recordAll(tx *store.Tx, attempts []attempt) error {
+	var success *attempt
+	for i := range attempts {
+		a := &attempts[i]
+		if err := o.record(tx, a); err != nil {
+			return err
+		}
+		if a.acknowledged() {
+			success = a
+		}
+	}
+
+	if success == nil {
+		return nil
+	}
+	return o.wake(tx, success.delivery.to, success.startedAt)
+}
+
 // record stores the attempt and moves its delivery on, minding what has happened to
 // the delivery and its subscription since it was leased.
 func (o *Outbox) record(tx *store.Tx, a *attempt) error {
@@ -130,20 +149,34 @@ type nextTry struct {
 	status   jisrv1.DeliveryStatus
 	dueAt    time.Time
 	failures int
+	// wakeAt is when a success may first give it an early try. It is zero if none may.
+	wakeAt time.Time
 }
 
 func (a *attempt) afterFailure(now time.Time) nextTry {
 	earlierFailures := a.delivery.failures
 	schedule := a.delivery.schedule
+	isEarlyTry := !a.delivery.wokenFrom.IsZero()
+	notBefore := now.Add(a.retryAfter)
 
-	if a.aborted {
+	switch {
+	case a.aborted:
 		return nextTry{status: pending, dueAt: now, failures: earlierFailures}
-	}
-	if a.gone || earlierFailures >= len(schedule.Retries) {
+	case isEarlyTry && !a.gone:
+		// It was extra, so the schedule stands.
+		return nextTry{status: pending, dueAt: laterOf(a.delivery.wokenFrom, notBefore), failures: earlierFailures}
+	case a.gone || earlierFailures >= len(schedule.Retries):
 		return nextTry{status: failed, failures: earlierFailures + 1}
 	}
 	wait := schedule.backoff(earlierFailures, a.retryAfter)
-	return nextTry{status: pending, dueAt: now.Add(wait), failures: earlierFailures + 1}
+	return nextTry{status: pending, dueAt: now.Add(wait), failures: earlierFailures + 1, wakeAt: notBefore}
+}
+
+func laterOf(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
 }
 
 // reschedule ends the lease and stores the next try. After the last, it applies the dialect's Ending.
@@ -156,9 +189,11 @@ func (a *attempt) reschedule(tx *store.Tx, next nextTry) error {
 	// Only the lease's holder may: someone else may have taken the delivery over.
 	updated, err := tx.ExecCount(`
 		UPDATE deliveries
-		SET status = ?, due_at = ?, sending = FALSE, failures = ?, last_error = ?, in_line = ?
+		SET status = ?, due_at = ?, sending = FALSE, failures = ?, last_error = ?, in_line = ?,
+			wake_at = ?, woken_from = NULL
 		WHERE id = ? AND sending AND due_at = ?`,
 		next.status, next.dueAt, next.failures, a.problem, staysInQueue,
+		next.wakeAt,
 		d.id, d.leaseEnd)
 	if err != nil {
 		return err

@@ -37,7 +37,7 @@ type Schedule struct {
 	Timeout time.Duration
 	// Retries has the wait before each retry.
 	Retries []time.Duration
-	// Flexible lets a wait vary by a fifth, and grow where Retry-After asks.
+	// Flexible lets a wait vary by a fifth, grow where Retry-After asks, and be cut short by a success.
 	Flexible bool
 	// OnLastFailure is what follows the last failure.
 	OnLastFailure Ending

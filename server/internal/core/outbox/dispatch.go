@@ -55,9 +55,7 @@ type dispatcher struct {
 func (d *dispatcher) dispatch(ctx, sendCtx context.Context) time.Time {
 	backlogs, err := store.Query(ctx, d.outbox.DB, listBacklogs)
 	if err != nil {
-		if ctx.Err() == nil {
-			d.outbox.Log.Error("look for deliveries", "error", err)
-		}
+		d.outbox.logFailure(ctx, "look for deliveries", err)
 		return time.Time{}
 	}
 
@@ -120,5 +118,5 @@ func listBacklogs(tx *store.Tx) ([]backlog, error) {
 			s.shop_id,
 			(SELECT min(due_at) FROM deliveries WHERE status = 'pending' AND subscription_id = s.id)
 		FROM busy JOIN subscriptions s ON s.id = busy.id
-		WHERE s.suspended IS NULL AND NOT s.deleted`)
+		WHERE s.suspended IS NULL AND NOT s.deleted AND s.reset_after IS NULL`)
 }

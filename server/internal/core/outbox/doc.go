@@ -49,4 +49,20 @@
 //
 // Each request in flight holds one of its URL's [MaxInFlight] slots. A worker leases
 // only as many deliveries as it has slots for, so no lease runs out in a wait for one.
+// A slot is given back when its attempt ends, or when the write that was to lease it fails.
+//
+// # Waking
+//
+// A success says that an outage may be over, so it gives an early try to deliveries that are
+// waiting out a backoff, until maxWoken are on one. Each of those that succeeds wakes more,
+// and so the backlog drains at the receiver's own pace. An early try is extra, and there is one
+// to a backoff: if it fails, the delivery is due when it was before, and no success wakes it
+// again until it has failed on schedule.
+//
+// # Long work
+//
+// All shops share the writer, so work that grows with a backlog is done in steps of a write
+// each. What would do harm if it were left half done is [LongWork]: a reset, which fits a
+// queue to a changed subscription, and queueing what followed a redriven delivery. During a
+// reset the subject queues may break their invariant, so the subscription is not sent to.
 package outbox

@@ -10,11 +10,10 @@ import (
 type Unread struct {
 	Message
 	deliveryID int64
-	subject    string
 }
 
 var unreadMessages = store.Listing[*Unread]{
-	Select: "SELECT id, subject, event_id, event_type, body FROM deliveries",
+	Select: "SELECT id, event_id, event_type, body FROM deliveries",
 	Key:    "id",
 	KeyOf:  func(u *Unread) int64 { return u.deliveryID },
 	Scan:   scanUnread,
@@ -22,12 +21,12 @@ var unreadMessages = store.Listing[*Unread]{
 
 func scanUnread(row store.Row) (*Unread, error) {
 	u := &Unread{}
-	err := row.Scan(&u.deliveryID, &u.subject, &u.ID, &u.Type, &u.Body)
+	err := row.Scan(&u.deliveryID, &u.ID, &u.Type, &u.Body)
 	return u, err
 }
 
 func (s *Subscription) unreadFilter() *store.Filter {
-	return store.Where("subscription_id = ? AND status IN ('pending', 'waiting', 'inbox')", s.GetId())
+	return store.Where("subscription_id = ? AND "+isOpen, s.GetId())
 }
 
 // ListUnread returns a page of unread messages, oldest first, and the next page's token.
@@ -51,15 +50,17 @@ func (s *Subscription) Acknowledge(tx *store.Tx, messageIDs []string) ([]*Unread
 	filter := store.In(s.unreadFilter(), "event_id", messageIDs)
 	query := unreadMessages.Select + filter.SQL() + " ORDER BY id"
 	messages, err := store.All(tx, scanUnread, query, filter.Args...)
-	if err != nil {
+	if err != nil || len(messages) == 0 {
 		return nil, err
 	}
 
-	for _, message := range messages {
-		if err := markDelivered(tx, message.deliveryID, message.subject); err != nil {
-			return nil, err
-		}
+	subjects, err := store.All(tx, store.Column[string],
+		setDelivered+filter.SQL()+" RETURNING subject", append([]any{tx.Now}, filter.Args...)...)
+	if err != nil {
+		return nil, err
 	}
-	tx.Signal(signalDue)
-	return messages, nil
+	if s.usesInbox() {
+		return messages, nil
+	}
+	return messages, promoteHeads(tx, s.GetId(), subjects)
 }

@@ -2,6 +2,7 @@ package outbox
 
 import (
 	"log/slog"
+	"sync"
 	"time"
 
 	"google.golang.org/protobuf/proto"
@@ -34,6 +35,7 @@ type Outbox struct {
 	ConnectorHas func(tx *store.Tx, shopID int64, subject string, began, ended time.Time) error
 
 	limiter limiter
+	turns   sync.Map // shop id → chan struct{}, which is full during a Step
 }
 
 // Messages returns what a subscription is told of a change. Nobody is told of their own.
@@ -55,13 +57,23 @@ func (o *Outbox) Messages(to *Subscription, change *jisrv1.Change) []Message {
 // Publish queues a subscription's deliveries of a change, and returns how many.
 // customerID is whose personal data the change holds, or 0.
 func (o *Outbox) Publish(tx *store.Tx, to *Subscription, change *jisrv1.Change, customerID int64) (int, error) {
+	return o.publish(tx, to, change, newDelivery{customerID: customerID})
+}
+
+// Replay is Publish for a change from the past. Its deliveries take the place of those that
+// an earlier Replay made of it, so that copies do not pile up.
+func (o *Outbox) Replay(tx *store.Tx, to *Subscription, change *jisrv1.Change, customerID int64) (int, error) {
+	return o.publish(tx, to, change, newDelivery{customerID: customerID, replayed: true})
+}
+
+func (o *Outbox) publish(tx *store.Tx, to *Subscription, change *jisrv1.Change, delivery newDelivery) (int, error) {
 	messages := o.Messages(to, change)
 	if len(messages) == 0 {
 		return 0, nil
 	}
 
-	delivery := newDelivery{subject: change.GetSubject(), customerID: customerID}
-	if customerID != 0 {
+	delivery.subject = change.GetSubject()
+	if delivery.customerID != 0 {
 		encoded, err := proto.Marshal(change)
 		if err != nil {
 			return 0, err

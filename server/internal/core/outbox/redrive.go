@@ -2,11 +2,18 @@ package outbox
 
 import (
 	"context"
+	"slices"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 )
+
+var followers = LongWork{
+	Name:  "queue what followed a redriven delivery",
+	Shops: "SELECT DISTINCT shop_id FROM deliveries WHERE followers_after IS NOT NULL",
+	Step:  requeueFollowers,
+}
 
 // Redrive sends a delivery again now, after any that are before it in its subject queue.
 // Those that followed it go again too, so that the receiver ends on the latest.
@@ -24,76 +31,17 @@ func (o *Outbox) Redrive(ctx context.Context, shopID, id int64) (*jisrv1.Deliver
 			return nil, err
 		}
 
-		if err := to.redrive(tx, redriveStart{subject: d.GetSubject(), deliveryID: id}); err != nil {
+		if err := to.putBack(tx, d.GetSubject(), []int64{id}); err != nil {
+			return nil, err
+		}
+		if err := setFollowersAfter(tx, id, id); err != nil {
+			return nil, err
+		}
+		if err := requeueFollowers(tx, shopID); err != nil {
 			return nil, err
 		}
 		return loadDelivery(tx, shopID, id)
 	})
-}
-
-// RedriveFailed queues again the failed deliveries of a time range, of every subscription
-// that can be sent to, and returns how many. If that is none of them, it says why.
-func (o *Outbox) RedriveFailed(ctx context.Context, shopID int64, req *jisrv1.RedriveDeliveriesRequest) (int64, error) {
-	return store.Update(ctx, o.DB, shopID, func(tx *store.Tx) (int64, error) {
-		failures := failedInRange(shopID, req)
-		hasFailures := "s.id IN (SELECT subscription_id FROM deliveries" + failures.SQL() + ")"
-		subscriptions, err := Find(tx, OfShop(shopID).And(hasFailures, failures.Args...))
-		if err != nil {
-			return 0, err
-		}
-
-		var total int64
-		var lastRefusal error
-		for _, to := range subscriptions {
-			if err := to.checkRedrivable(); err != nil {
-				lastRefusal = err
-				continue
-			}
-			count, err := to.redriveFailed(tx, req)
-			if err != nil {
-				return 0, err
-			}
-			total += count
-		}
-
-		if total == 0 {
-			return 0, lastRefusal
-		}
-		return total, nil
-	})
-}
-
-func failedInRange(shopID int64, req *jisrv1.RedriveDeliveriesRequest) *store.Filter {
-	return store.Where("shop_id = ? AND status = 'failed'", shopID).
-		AndIf(req.GetSince() != nil, "created_at >= ?", req.GetSince().AsTime()).
-		AndIf(req.GetUntil() != nil, "created_at < ?", req.GetUntil().AsTime())
-}
-
-// redriveFailed redrives each subject once, from its oldest failed delivery in the range.
-// It returns how many failed deliveries the range had.
-func (s *Subscription) redriveFailed(tx *store.Tx, req *jisrv1.RedriveDeliveriesRequest) (int64, error) {
-	failures := failedInRange(s.ShopID, req).And("subscription_id = ?", s.GetId())
-
-	// Under Drop a failed delivery has left its subject queue, where redrive would miss it.
-	count, err := tx.ExecCount("UPDATE deliveries SET in_line = TRUE"+failures.SQL(), failures.Args...)
-	if err != nil {
-		return 0, err
-	}
-
-	starts, err := store.All(tx, scanRedriveStart, `
-		SELECT subject, min(id)
-		FROM deliveries`+tx.IndexedBy("deliveries_failed_by_subject")+failures.SQL()+`
-		GROUP BY subject`,
-		failures.Args...)
-	if err != nil {
-		return 0, err
-	}
-	for _, start := range starts {
-		if err := s.redrive(tx, start); err != nil {
-			return 0, err
-		}
-	}
-	return count, nil
 }
 
 func (s *Subscription) checkRedrivable() error {
@@ -107,47 +55,120 @@ func (s *Subscription) checkRedrivable() error {
 	return nil
 }
 
-// redriveStart is the delivery from which a subject is sent again.
-type redriveStart struct {
-	subject    string
-	deliveryID int64
-}
-
-func scanRedriveStart(row store.Row) (redriveStart, error) {
-	var start redriveStart
-	err := row.Scan(&start.subject, &start.deliveryID)
-	return start, err
-}
-
-// redrive requeues a delivery, the rest of its subject queue, and what was delivered after it.
-func (s *Subscription) redrive(tx *store.Tx, start redriveStart) error {
-	// A later one that is in flight loses its lease, or it would be the last but one to arrive.
-	err := tx.Exec(`
-		UPDATE deliveries SET sending = FALSE
-		WHERE `+inSubjectQueue+` AND sending AND id > ?`,
-		s.GetId(), start.subject, start.deliveryID)
+// putBack requeues deliveries about one subject, given in order, and the head of its queue,
+// which is the only one there that may not be waiting.
+func (s *Subscription) putBack(tx *store.Tx, subject string, ids []int64) error {
+	head, found, err := store.One(tx, store.Column[int64],
+		"SELECT id FROM deliveries WHERE "+inSubjectQueue+" ORDER BY id LIMIT 1", s.GetId(), subject)
 	if err != nil {
 		return err
 	}
+	if !found {
+		return s.requeue(tx, withIDs(ids))
+	}
 
-	again := store.Where("shop_id = ? AND subject = ?", s.ShopID, start.subject).
-		And("(in_line OR id = ? OR (id > ? AND status = 'delivered'))", start.deliveryID, start.deliveryID)
-	return s.requeue(tx, again)
+	// A later one that is in flight loses its lease, or it would be the last but one to arrive.
+	if head > ids[0] {
+		if err := tx.Exec("UPDATE deliveries SET sending = FALSE WHERE id = ?", head); err != nil {
+			return err
+		}
+	}
+	return s.requeue(tx, withIDs(append(slices.Clone(ids), head)))
+}
+
+// setFollowersAfter notes that what was delivered about a delivery's subject after an id
+// is still to be queued again. With 0, nothing is.
+func setFollowersAfter(tx *store.Tx, deliveryID, after int64) error {
+	return tx.Exec("UPDATE deliveries SET followers_after = ? WHERE id = ?", store.NullIfZero(after), deliveryID)
+}
+
+// leader is a redriven delivery whose followers have not all been queued again.
+type leader struct {
+	id             int64
+	subscriptionID int64
+	subject        string
+	followersAfter int64
+}
+
+func scanLeader(row store.Row) (leader, error) {
+	var l leader
+	err := row.Scan(&l.id, &l.subscriptionID, &l.subject, &l.followersAfter)
+	return l, err
+}
+
+// requeueFollowers takes one step, which a shop's leaders share.
+func requeueFollowers(tx *store.Tx, shopID int64) error {
+	for budget := rowsPerStep; budget > 0; {
+		next, found, err := store.One(tx, scanLeader, `
+			SELECT id, subscription_id, subject, followers_after
+			FROM deliveries`+tx.IndexedBy("deliveries_with_followers")+`
+			WHERE shop_id = ? AND followers_after IS NOT NULL
+			ORDER BY id
+			LIMIT 1`,
+			shopID)
+		if err != nil || !found {
+			return err
+		}
+		seen, err := next.requeueFollowers(tx, shopID, budget)
+		if err != nil {
+			return err
+		}
+		budget -= seen + 1
+	}
+	tx.Signal(SignalUnfinished)
+	return nil
+}
+
+// requeueFollowers looks at up to limit later deliveries about the subject, which may be
+// any subscription's, and returns how many there were.
+func (l leader) requeueFollowers(tx *store.Tx, shopID int64, limit int) (int, error) {
+	later, err := store.All(tx, store.Column[int64], `
+		SELECT id FROM deliveries`+tx.IndexedBy("deliveries_by_subject")+`
+		WHERE shop_id = ? AND subject = ? AND id > ?
+		ORDER BY id
+		LIMIT ?`,
+		shopID, l.subject, l.followersAfter, limit)
+	if err != nil {
+		return 0, err
+	}
+	if len(later) == 0 {
+		return 0, setFollowersAfter(tx, l.id, 0)
+	}
+
+	if err := l.putBackDelivered(tx, later); err != nil {
+		return 0, err
+	}
+	return len(later), setFollowersAfter(tx, l.id, later[len(later)-1])
+}
+
+// putBackDelivered requeues those of some deliveries that the leader's subscription has taken.
+func (l leader) putBackDelivered(tx *store.Tx, ids []int64) error {
+	taken := withIDs(ids).And("subscription_id = ? AND status = 'delivered'", l.subscriptionID)
+	query := "SELECT id FROM deliveries" + taken.SQL() + " ORDER BY id"
+	ids, err := store.All(tx, store.Column[int64], query, taken.Args...)
+	if err != nil || len(ids) == 0 {
+		return err
+	}
+	to, err := loadSubscription(tx, l.subscriptionID)
+	if err != nil {
+		return err
+	}
+	return to.putBack(tx, l.subject, ids)
 }
 
 // MoveDeliveries gives another subscription what is undelivered of one type of event.
 func (s *Subscription) MoveDeliveries(tx *store.Tx, eventType string, to *Subscription) error {
 	err := tx.Exec(`
-		UPDATE deliveries SET subscription_id = ?, sending = FALSE
+		UPDATE deliveries SET subscription_id = ?, sending = FALSE, due_at = CASE WHEN sending THEN ? ELSE due_at END
 		WHERE subscription_id = ? AND event_type = ? AND status <> 'delivered'`,
-		to.GetId(), s.GetId(), eventType)
+		to.GetId(), tx.Now, s.GetId(), eventType)
 	if err != nil {
 		return err
 	}
 
 	// The subject queues of both may have new heads.
-	if err := s.requeue(tx, store.Where("in_line")); err != nil {
+	if err := s.reset(tx); err != nil {
 		return err
 	}
-	return to.requeue(tx, store.Where("in_line"))
+	return to.reset(tx)
 }

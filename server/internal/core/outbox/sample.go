@@ -25,32 +25,22 @@ func (o *Outbox) Test(ctx context.Context, to *Subscription) (*jisrv1.Attempt, e
 		return nil, err
 	}
 
-	if err := o.acquireTestSlot(ctx, to); err != nil {
-		return nil, err
+	slots := o.limiter.acquire(to.GetUrl(), 1)
+	if slots == 0 {
+		return nil, fault.New(fault.Conflict,
+			"The endpoint has %d requests in flight that it has not answered.", MaxInFlight)
 	}
-	defer o.limiter.release(to.GetUrl(), 1)
-
 	result := o.send(ctx, to, sample)
-	return result.toProto(to.GetUrl()), nil
-}
+	o.limiter.release(to.GetUrl(), slots)
 
-// acquireTestSlot takes one slot of the subscription's URL, or none if it fails. A worker
-// holds every free slot while it claims, so this takes its turn among the shop's writes.
-func (o *Outbox) acquireTestSlot(ctx context.Context, to *Subscription) error {
-	slots := 0
-	err := o.DB.Write(ctx, to.ShopID, func(*store.Tx) error {
-		slots = o.limiter.acquire(to.GetUrl(), 1)
-		if slots == 0 {
-			return fault.New(fault.Conflict,
-				"The endpoint has %d requests in flight that it has not answered.", MaxInFlight)
+	if result.acknowledged() {
+		err := o.DB.Write(ctx, to.ShopID, func(tx *store.Tx) error { return o.wake(tx, to, result.startedAt) })
+		if err != nil {
+			// The test itself has succeeded.
+			o.logFailure(ctx, "wake deliveries", err)
 		}
-		return nil
-	})
-	if err != nil {
-		o.limiter.release(to.GetUrl(), slots)
-		return err
 	}
-	return nil
+	return result.toProto(to.GetUrl()), nil
 }
 
 func (o outcome) toProto(url string) *jisrv1.Attempt {

@@ -79,7 +79,7 @@ func (o *Outbox) send(ctx context.Context, to *Subscription, message Message) ou
 	case requestCtx.Err() != nil:
 		result.problem = fmt.Sprintf("no reply in time (the limit is %s)", timeout)
 	default:
-		result.problem = excerpt([]byte(withoutURL(err).Error()))
+		result.problem = to.excerpt(withoutURL(err).Error())
 	}
 	return result
 }
@@ -92,7 +92,12 @@ func (o *Outbox) post(ctx context.Context, to *Subscription, message Message, no
 	if err != nil {
 		return transcript{}, err
 	}
-	requestHeaders := formatHeader(req.Header)
+	shown := req.Header.Clone()
+	for name, value := range to.headers {
+		req.Header.Set(name, value)
+		shown.Set(name, masked)
+	}
+	requestHeaders := formatHeader(shown)
 
 	resp, err := o.Client.Do(req)
 	if err != nil {
@@ -105,7 +110,7 @@ func (o *Outbox) post(ctx context.Context, to *Subscription, message Message, no
 	answered := transcript{
 		requestHeaders: requestHeaders,
 		status:         resp.StatusCode,
-		replyExcerpt:   excerpt(body),
+		replyExcerpt:   to.excerpt(string(body)),
 		retryAfter:     parseRetryAfter(resp.Header.Get("Retry-After"), now),
 	}
 	return answered, dialect.Judge(resp.StatusCode, body)
@@ -139,13 +144,6 @@ func withoutURL(err error) error {
 		return wrapper.Err
 	}
 	return err
-}
-
-// excerpt returns the start of a body, as text that either database can store.
-func excerpt(body []byte) string {
-	start := body[:min(len(body), maxExcerptBytes)]
-	text := strings.ToValidUTF8(string(start), "?")
-	return strings.ReplaceAll(text, "\x00", "?")
 }
 
 // parseRetryAfter reads a number of seconds or a date, and returns 0 for anything else.

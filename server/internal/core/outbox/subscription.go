@@ -2,6 +2,7 @@ package outbox
 
 import (
 	"encoding/json"
+	"strconv"
 	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -16,6 +17,10 @@ type Subscription struct {
 	// Settings are the dialect's own, in a form of its choosing.
 	Settings string
 	deleted  bool
+	// headers are sent with each delivery. Their values are secrets.
+	headers map[string]string
+	// lastReset is the last delivery that an unfinished reset has reached, or 0.
+	lastReset int64
 
 	// These are read from its connection, and never saved.
 	Role           jisrv1.Role
@@ -33,7 +38,7 @@ type Subscription struct {
 var Subscriptions = store.Listing[*Subscription]{
 	Select: `
 		SELECT s.id, s.shop_id, s.connection_id, s.dialect, s.url, s.topics, s.settings,
-			s.suspended, s.deleted, s.created_at,
+			s.suspended, s.deleted, s.created_at, s.headers, s.expired_deliveries, s.reset_after,
 			c.role, c.secret, c.old_secret, c.old_secret_until,
 			shops.public_key, shops.name, shops.currency
 		FROM subscriptions s
@@ -46,14 +51,19 @@ var Subscriptions = store.Listing[*Subscription]{
 
 func scanSubscription(row store.Row) (*Subscription, error) {
 	s := &Subscription{Subscription: &jisrv1.Subscription{}}
+	var headers string
 	err := row.Scan(
 		&s.Id, &s.ShopID, &s.ConnectionId, store.Enum(&s.Dialect), &s.Url, store.JSON(&s.Topics), &s.Settings,
 		store.ZeroIfNull(&s.SuspendedReason), &s.deleted, store.Timestamp(&s.CreatedAt),
+		store.ZeroIfNull(&headers), &s.ExpiredDeliveries, store.ZeroIfNull(&s.lastReset),
 		store.Enum(&s.Role), store.ZeroIfNull(&s.secret), store.ZeroIfNull(&s.oldSecret), store.Time(&s.oldSecretUntil),
 		&s.ShopKey, &s.ShopName, &s.Currency,
 	)
+	if err != nil {
+		return nil, err
+	}
 	s.Suspended = s.GetSuspendedReason() != ""
-	return s, err
+	return s, s.readHeaders(headers)
 }
 
 // OfShop selects a shop's subscriptions that have not ended.
@@ -61,9 +71,20 @@ func OfShop(shopID int64) *store.Filter {
 	return store.Where("s.shop_id = ? AND NOT s.deleted", shopID)
 }
 
+// SubscribersOf is OfShop without the connector's canonical subscription.
+func SubscribersOf(shopID int64) *store.Filter {
+	return OfShop(shopID).And("s.dialect <> ?", canonical)
+}
+
 // Find returns the subscriptions that pass a filter, oldest first.
 func Find(tx *store.Tx, filter *store.Filter) ([]*Subscription, error) {
 	return store.All(tx, scanSubscription, Subscriptions.Select+filter.SQL()+" ORDER BY s.id", filter.Args...)
+}
+
+// FindFirst is Find for up to limit of them.
+func FindFirst(tx *store.Tx, filter *store.Filter, limit int) ([]*Subscription, error) {
+	query := Subscriptions.Select + filter.SQL() + " ORDER BY s.id LIMIT " + strconv.Itoa(limit)
+	return store.All(tx, scanSubscription, query, filter.Args...)
 }
 
 // loadSubscription returns nil if DropEnded has deleted it.
@@ -76,7 +97,7 @@ func loadSubscription(tx *store.Tx, id int64) (*Subscription, error) {
 // has it, so that an order is kept for the connector even before it has a key.
 func Connector(tx *store.Tx, shopID int64) (*Subscription, error) {
 	s, _, err := store.One(tx, scanSubscription,
-		Subscriptions.Select+" WHERE s.shop_id = ? AND s.dialect = ?", shopID, canonical)
+		Subscriptions.Select+" WHERE s.shop_id = ? AND s.dialect = ? ORDER BY s.id LIMIT 1", shopID, canonical)
 	return s, err
 }
 
@@ -114,6 +135,11 @@ func (s *Subscription) usesInbox() bool {
 	return s.Url == nil && s.GetDialect() != canonical
 }
 
+// isPaused reports whether what is due must wait.
+func (s *Subscription) isPaused() bool {
+	return s.GetSuspended() || s.deleted || s.lastReset != 0
+}
+
 // unsendableReason says why nothing can be sent, or is "" if it can.
 func (s *Subscription) unsendableReason() string {
 	switch {
@@ -149,10 +175,17 @@ func (s *Subscription) SetTopics(tx *store.Tx, names []string) error {
 }
 
 // SetURL stores a URL that has passed the guard, or removes it for "". What is queued
-// goes to the new place at once, with none of the backoff that the old one earned.
+// goes to the new place at once, with none of the backoff that the old one earned. The headers
+// were meant for the old host, so they go to no other.
 func (s *Subscription) SetURL(tx *store.Tx, url string) error {
 	if url == s.GetUrl() {
 		return nil
+	}
+
+	if !sameOrigin(s.GetUrl(), url) {
+		if err := s.storeHeaders(tx, nil); err != nil {
+			return err
+		}
 	}
 
 	s.Url = nil
@@ -164,19 +197,11 @@ func (s *Subscription) SetURL(tx *store.Tx, url string) error {
 	}
 
 	if s.usesInbox() {
-		return tx.Exec(`
-			UPDATE deliveries SET status = 'inbox', in_line = FALSE, due_at = NULL, sending = FALSE
-			WHERE subscription_id = ? AND in_line`,
-			s.GetId())
+		if err := s.requeueFailedHeads(tx); err != nil {
+			return err
+		}
 	}
-
-	if err := s.requeue(tx, store.Where("status = 'inbox'")); err != nil {
-		return err
-	}
-	return tx.Exec(`
-		UPDATE deliveries SET due_at = ?, failures = 0
-		WHERE subscription_id = ? AND status = 'pending' AND NOT sending`,
-		tx.Now, s.GetId())
+	return s.reset(tx)
 }
 
 // Suspend stops sending. Deliveries are still queued.
@@ -199,8 +224,10 @@ func (s *Subscription) Resume(tx *store.Tx) error {
 		return err
 	}
 
-	// What was only queued is due already, and may be very much.
-	return s.requeue(tx, store.Where("in_line AND (status = 'failed' OR (status = 'pending' AND failures > 0))"))
+	if err := s.requeueFailedHeads(tx); err != nil {
+		return err
+	}
+	return s.reset(tx)
 }
 
 // End ends the subscription. DropEnded clears its deliveries away later, since
@@ -218,12 +245,8 @@ func EndAll(tx *store.Tx, connectionID int64) error {
 // FailIfUnsendable makes pending deliveries fail at once if they can no longer be
 // sent, and not at their next retry.
 func (s *Subscription) FailIfUnsendable(tx *store.Tx) error {
-	reason := s.unsendableReason()
-	if reason == "" {
+	if s.unsendableReason() == "" {
 		return nil
 	}
-	return tx.Exec(`
-		UPDATE deliveries SET status = 'failed', due_at = NULL, sending = FALSE, last_error = ?
-		WHERE subscription_id = ? AND status = 'pending'`,
-		reason, s.GetId())
+	return s.reset(tx)
 }

@@ -110,6 +110,9 @@ func (w *worker) awaitFinished(ctx context.Context, inFlight int) []attempt {
 // claim is the deliveries that a worker is to send next. Each has a lease and a slot.
 type claim struct {
 	deliveries []*leasedDelivery
+	// url and slots are what was taken from the limiter, even if the leases then failed.
+	url   string
+	slots int
 	// endpointBusy says that other requests to the same URL held all its slots.
 	endpointBusy bool
 }
@@ -122,49 +125,45 @@ func (w *worker) recordAndClaim(finished []attempt, limit int) (claim, error) {
 
 	var claimed claim
 	err := w.outbox.DB.Write(context.Background(), w.shopID, func(tx *store.Tx) error {
-		for i := range finished {
-			if err := w.outbox.record(tx, &finished[i]); err != nil {
-				return err
-			}
+		if err := w.outbox.recordAll(tx, finished); err != nil {
+			return err
 		}
 		var err error
 		claimed, err = w.claimDue(tx, limit)
 		return err
 	})
 	if err != nil {
-		// The failed write undid the leases, so no attempt will give their slots back.
-		for _, d := range claimed.deliveries {
-			w.outbox.limiter.release(d.to.GetUrl(), 1)
-		}
+		// There are no leases, so no attempt will give the slots back.
+		w.outbox.limiter.release(claimed.url, claimed.slots)
 		return claim{}, err
 	}
 	return claimed, nil
 }
 
-// claimDue claims up to limit due deliveries. It keeps no slots but theirs.
+// claimDue claims up to limit due deliveries.
 func (w *worker) claimDue(tx *store.Tx, limit int) (claim, error) {
 	to, err := loadSubscription(tx, w.subscriptionID)
 	if err != nil {
 		return claim{}, err
 	}
-	if limit == 0 || to == nil || to.GetSuspended() || to.deleted {
+	if limit == 0 || to == nil || to.isPaused() {
 		return claim{}, nil
 	}
 	if to.unsendableReason() != "" {
 		return claim{}, to.FailIfUnsendable(tx)
 	}
 
-	// Only the lease tells how many are due, so the slots come first and the spare go back.
-	slots := w.outbox.limiter.acquire(to.GetUrl(), limit)
-	spare := slots
-	defer func() { w.outbox.limiter.release(to.GetUrl(), spare) }()
-
-	deliveries, err := w.outbox.leaseDue(tx, to, slots)
-	if err != nil {
+	due, err := listDue(tx, to, limit)
+	if err != nil || len(due) == 0 {
 		return claim{}, err
 	}
-	spare -= len(deliveries)
-	return claim{deliveries: deliveries, endpointBusy: slots == 0}, nil
+	slots := w.outbox.limiter.acquire(to.GetUrl(), len(due))
+	if slots == 0 {
+		return claim{endpointBusy: true}, nil
+	}
+
+	deliveries, err := w.outbox.lease(tx, to, due[:slots])
+	return claim{deliveries: deliveries, url: to.GetUrl(), slots: slots}, err
 }
 
 // sleep returns early if ctx ends.

@@ -25,7 +25,7 @@ func (s *Service) Integration(
 	})
 }
 
-// Provision enables the integration, and applies the request's URL and rotations.
+// Provision enables the integration, and applies the request's URL, headers and rotations.
 func (s *Service) Provision(
 	ctx context.Context,
 	caller *Caller,
@@ -46,7 +46,12 @@ func (s *Service) Provision(
 		if err != nil {
 			return nil, err
 		}
-		if err := s.updateOutbound(tx, caller.Shop.ID, req.OutboundUrl); err != nil {
+		headers := outbox.HeaderEdit{
+			Field: "outbound_headers",
+			Set:   req.GetOutboundHeaders(),
+			Clear: req.GetClearOutboundHeaders(),
+		}
+		if err := s.updateOutbound(tx, caller.Shop.ID, req.OutboundUrl, headers); err != nil {
 			return nil, err
 		}
 
@@ -60,7 +65,7 @@ func (s *Service) Provision(
 	})
 }
 
-// Disable deletes the connector's key, secret and subscriptions. Its URL stays.
+// Disable deletes the connector's key, secret, headers and subscriptions. Its URL stays.
 func (s *Service) Disable(
 	ctx context.Context,
 	caller *Caller,
@@ -77,7 +82,7 @@ func (s *Service) Disable(
 		if err := outbox.EndAll(tx, connector.GetId()); err != nil {
 			return nil, err
 		}
-		if err := s.updateOutbound(tx, caller.Shop.ID, nil); err != nil {
+		if err := s.updateOutbound(tx, caller.Shop.ID, nil, outbox.HeaderEdit{Clear: true}); err != nil {
 			return nil, err
 		}
 
@@ -147,9 +152,10 @@ func loadIntegration(tx *store.Tx, shopID int64) (*jisrv1.Integration, error) {
 		return nil, err
 	}
 	return &jisrv1.Integration{
-		Enabled:     hasKey(connector),
-		ApiKeyHint:  connector.GetApiKeyHint(),
-		OutboundUrl: outbound.Url,
+		Enabled:             hasKey(connector),
+		ApiKeyHint:          connector.GetApiKeyHint(),
+		OutboundUrl:         outbound.Url,
+		OutboundHeaderNames: outbound.GetHeaderNames(),
 	}, nil
 }
 
@@ -165,9 +171,9 @@ func rotateConnector(tx *store.Tx, shopID int64, rotate rotation) (credentials, 
 	return rotate.apply(tx, connector.GetId(), integrationKeyPrefix)
 }
 
-// updateOutbound gives the connector's subscription a URL, unless that is nil, and fails
-// its pending deliveries if they can no longer be sent.
-func (s *Service) updateOutbound(tx *store.Tx, shopID int64, url *string) error {
+// updateOutbound gives the connector's subscription a URL, unless that is nil, and its headers.
+// It fails its pending deliveries if they can no longer be sent.
+func (s *Service) updateOutbound(tx *store.Tx, shopID int64, url *string, headers outbox.HeaderEdit) error {
 	outbound, err := outbox.Connector(tx, shopID)
 	if err != nil {
 		return err
@@ -176,6 +182,9 @@ func (s *Service) updateOutbound(tx *store.Tx, shopID int64, url *string) error 
 		if err := outbound.SetURL(tx, strings.TrimSpace(*url)); err != nil {
 			return err
 		}
+	}
+	if err := s.Outbox.EditHeaders(tx, outbound, headers); err != nil {
+		return err
 	}
 	if err := outbound.FailIfUnsendable(tx); err != nil {
 		return err

@@ -40,6 +40,10 @@ func (s *Service) Create(
 		if err != nil {
 			return nil, err
 		}
+		headers := outbox.HeaderEdit{Field: "headers", Set: req.GetHeaders()}
+		if err := s.Outbox.EditHeaders(tx, created, headers); err != nil {
+			return nil, err
+		}
 		return &jisrv1.CreateSubscriptionResponse{Subscription: created.Subscription}, nil
 	})
 }
@@ -89,7 +93,7 @@ func (s *Service) Add(tx *store.Tx, caller *shop.Caller, wanted *outbox.Subscrip
 	return outbox.Add(tx, wanted)
 }
 
-// Update changes the URL or the topics.
+// Update changes the URL, the topics or the headers.
 func (s *Service) Update(
 	ctx context.Context,
 	caller *shop.Caller,
@@ -128,6 +132,10 @@ func (s *Service) applyUpdate(tx *store.Tx, sub *outbox.Subscription, req *jisrv
 		if err := sub.SetURL(tx, strings.TrimSpace(req.GetUrl())); err != nil {
 			return err
 		}
+	}
+	headers := outbox.HeaderEdit{Field: "headers", Set: req.GetHeaders(), Clear: req.GetClearHeaders()}
+	if err := s.Outbox.EditHeaders(tx, sub, headers); err != nil {
+		return err
 	}
 
 	existing, err := outbox.Find(tx, ofConnection(sub.ShopID, sub.GetConnectionId()))

@@ -82,8 +82,7 @@ func ofConnection(shopID, connectionID int64) *store.Filter {
 
 // visibleTo leaves out the connector's canonical subscription, which is managed as the integration.
 func visibleTo(caller *shop.Caller) *store.Filter {
-	return outbox.OfShop(caller.Shop.ID).
-		And("s.dialect <> ?", canonical).
+	return outbox.SubscribersOf(caller.Shop.ID).
 		AndIf(!caller.IsOwner(), "s.connection_id = ?", caller.ConnectionID)
 }
 

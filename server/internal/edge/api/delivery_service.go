@@ -71,9 +71,5 @@ func (a *API) redriveDeliveries(
 	caller *shop.Caller,
 	req *jisrv1.RedriveDeliveriesRequest,
 ) (*jisrv1.RedriveDeliveriesResponse, error) {
-	count, err := a.Outbox.RedriveFailed(ctx, caller.Shop.ID, req)
-	if err != nil {
-		return nil, err
-	}
-	return &jisrv1.RedriveDeliveriesResponse{Redriven: int32(count)}, nil
+	return a.Outbox.RedriveAll(ctx, caller.Shop.ID, req)
 }
