@@ -22,7 +22,7 @@ import (
 var (
 	binary   = flag.String("binary", "bin/jisr", "the hub to measure")
 	span     = flag.Duration("span", 3*time.Second, "how long each rate is measured")
-	parts    = flag.String("parts", "sqlite,scale,postgres", "what to run")
+	parts    = flag.String("parts", "sqlite,neighbours,scale,postgres", "what to run")
 	profiles = flag.String("profiles", "", "a folder for the hub's CPU profile of each measurement")
 	noopOn   = flag.String("noop", "", "serve no-op calls on this address, as the benchmark has its child do")
 )
@@ -61,6 +61,10 @@ func main() {
 	if strings.Contains(*parts, "sqlite") {
 		b.report.heading("SQLite")
 		b.measureTargets(b.folder + "/targets.db")
+	}
+	if strings.Contains(*parts, "neighbours") {
+		b.report.heading("Neighbours, on SQLite")
+		b.measureNeighbours(b.folder + "/neighbours.db")
 	}
 	if strings.Contains(*parts, "scale") {
 		b.report.heading("SQLite at ten times the size")
