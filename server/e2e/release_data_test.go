@@ -11,6 +11,7 @@ import (
 
 	"github.com/jisr-hub/jisr/server/internal/app/hub"
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
+	"github.com/jisr-hub/jisr/server/internal/core/order"
 )
 
 func TestAReleasesDatabaseOpensWholeAndItsWorkIsFinished(t *testing.T) {
@@ -121,6 +122,10 @@ func finishImports(s *Shop, known fixture) {
 }
 
 func finishDeliveries(s *Shop, known fixture) {
+	// Its order has not reached the connector, so a new figure leaves the sale taken.
+	s.SetStock("P0", 9)
+	s.Read("P0").Want(`{"stock_qty":7}`)
+
 	setOutboundURL(s, s.Hooks.URL)
 
 	var heard []string
@@ -183,14 +188,14 @@ func resumeSubscribers(s *Shop, known fixture) {
 }
 
 func goOnSelling(t *testing.T, s *Shop, known fixture) {
-	s.Read("TEA").Want(`{"stock_qty":15}`)
+	s.Read("TEA").Want(`{"stock_qty":15,"reported_stock_qty":20,"held_qty":5}`)
 	s.Storefront.Post("/api/orders/"+known.Names["held order"]+"/cancel", "").OK()
 	s.Read("TEA").Want(`{"stock_qty":18}`)
 	changes := s.Owner.Get("/api/changes?cursor=" + known.Names["last cursor"])
 	Equal(t, "what the cursor leads to", changes.Each("changes", "topic")[0], "order.cancelled")
 
 	ref := s.Place("TEA", 1)
-	if ref <= known.Names["last order"] {
+	if order.Number(ref) <= order.Number(known.Names["last order"]) {
 		t.Errorf("the new order is %s, and %s was given out already", ref, known.Names["last order"])
 	}
 

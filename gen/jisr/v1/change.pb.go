@@ -42,7 +42,7 @@ type Change struct {
 	Current *State `protobuf:"bytes,7,opt,name=current,proto3" json:"current,omitempty"`
 	// The shop's public key.
 	Shop string `protobuf:"bytes,8,opt,name=shop,proto3" json:"shop,omitempty"`
-	// Its place among the shop's changes, counted from 1.
+	// Its place among the shop's changes, counted from 1. A restored hub skips ahead.
 	Sequence int64 `protobuf:"varint,9,opt,name=sequence,proto3" json:"sequence,omitempty"`
 	// Where to go on from, to get the changes after this one.
 	Cursor        string `protobuf:"bytes,10,opt,name=cursor,proto3" json:"cursor,omitempty"`

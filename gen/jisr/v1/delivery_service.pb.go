@@ -372,7 +372,7 @@ func (x *RedriveDeliveryResponse) GetDelivery() *Delivery {
 	return nil
 }
 
-// A range of queueing times. With neither end, it is all failed deliveries.
+// A range of queueing times. With neither end, it is all of them.
 type RedriveDeliveriesRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The shop's public key.

@@ -38,7 +38,8 @@ type DeliveryServiceClient interface {
 	// Sends a delivery again now, with the same id and body and a fresh schedule.
 	// If an earlier one holds it up, that one is sent first.
 	RedriveDelivery(ctx context.Context, in *RedriveDeliveryRequest, opts ...grpc.CallOption) (*RedriveDeliveryResponse, error)
-	// Redrives every failed delivery that was queued in a time range.
+	// Redrives every delivery that was queued in a time range, and has failed or
+	// awaits a retry.
 	RedriveDeliveries(ctx context.Context, in *RedriveDeliveriesRequest, opts ...grpc.CallOption) (*RedriveDeliveriesResponse, error)
 }
 
@@ -103,7 +104,8 @@ type DeliveryServiceServer interface {
 	// Sends a delivery again now, with the same id and body and a fresh schedule.
 	// If an earlier one holds it up, that one is sent first.
 	RedriveDelivery(context.Context, *RedriveDeliveryRequest) (*RedriveDeliveryResponse, error)
-	// Redrives every failed delivery that was queued in a time range.
+	// Redrives every delivery that was queued in a time range, and has failed or
+	// awaits a retry.
 	RedriveDeliveries(context.Context, *RedriveDeliveriesRequest) (*RedriveDeliveriesResponse, error)
 }
 

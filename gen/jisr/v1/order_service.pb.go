@@ -347,7 +347,7 @@ type ListOrdersRequest struct {
 	Status OrderStatus `protobuf:"varint,3,opt,name=status,proto3,enum=jisr.v1.OrderStatus" json:"status,omitempty"`
 	// Only the order that the connector knows by this id.
 	ExternalOrderId *string `protobuf:"bytes,4,opt,name=external_order_id,json=externalOrderId,proto3,oneof" json:"external_order_id,omitempty"`
-	// Only orders placed with this phone number.
+	// Only orders placed with this phone number, in any spelling.
 	Phone *string `protobuf:"bytes,5,opt,name=phone,proto3,oneof" json:"phone,omitempty"`
 	// Only this customer's orders.
 	CustomerId    *int64 `protobuf:"varint,6,opt,name=customer_id,json=customerId,proto3,oneof" json:"customer_id,omitempty"`

@@ -314,7 +314,8 @@ type Connection struct {
 	Role Role `protobuf:"varint,3,opt,name=role,proto3,enum=jisr.v1.Role" json:"role,omitempty"`
 	// Its key. Shown only when newly made.
 	ApiKey string `protobuf:"bytes,4,opt,name=api_key,json=apiKey,proto3" json:"api_key,omitempty"`
-	// The secret that signs what is sent to it. Shown only when newly made.
+	// The secret that signs what is sent to it. Shown only when newly made. An
+	// agent and a catalog key have none.
 	SigningSecret string `protobuf:"bytes,5,opt,name=signing_secret,json=signingSecret,proto3" json:"signing_secret,omitempty"`
 	// The key's last four characters.
 	ApiKeyHint string `protobuf:"bytes,6,opt,name=api_key_hint,json=apiKeyHint,proto3" json:"api_key_hint,omitempty"`

@@ -56,7 +56,8 @@ type DeliveryServiceClient interface {
 	// Sends a delivery again now, with the same id and body and a fresh schedule.
 	// If an earlier one holds it up, that one is sent first.
 	RedriveDelivery(context.Context, *v1.RedriveDeliveryRequest) (*v1.RedriveDeliveryResponse, error)
-	// Redrives every failed delivery that was queued in a time range.
+	// Redrives every delivery that was queued in a time range, and has failed or
+	// awaits a retry.
 	RedriveDeliveries(context.Context, *v1.RedriveDeliveriesRequest) (*v1.RedriveDeliveriesResponse, error)
 }
 
@@ -153,7 +154,8 @@ type DeliveryServiceHandler interface {
 	// Sends a delivery again now, with the same id and body and a fresh schedule.
 	// If an earlier one holds it up, that one is sent first.
 	RedriveDelivery(context.Context, *v1.RedriveDeliveryRequest) (*v1.RedriveDeliveryResponse, error)
-	// Redrives every failed delivery that was queued in a time range.
+	// Redrives every delivery that was queued in a time range, and has failed or
+	// awaits a retry.
 	RedriveDeliveries(context.Context, *v1.RedriveDeliveriesRequest) (*v1.RedriveDeliveriesResponse, error)
 }
 

@@ -27,7 +27,7 @@ const (
 //nolint:lll // A struct tag cannot be wrapped, and this table is the text of --help.
 type commands struct {
 	Serve   serveCommand    `cmd:"" help:"Run the hub."`
-	Demo    demoCommand     `cmd:"" help:"Run a hub, a connector and a storefront through the whole loop, on a throwaway database."`
+	Demo    demoCommand     `cmd:"" help:"Run a hub, a connector and a chatbot through the whole loop, on a throwaway database."`
 	Shop    shopCommands    `cmd:"" help:"Make shops, and manage their keys and deliveries."`
 	Keeta   keetaCommands   `cmd:"" help:"Take in a shop's orders from Keeta."`
 	Keysers keysersCommands `cmd:"" help:"Take in a quote bot's events."`
@@ -35,7 +35,7 @@ type commands struct {
 	Export  exportCommand   `cmd:"" help:"Export the catalog."`
 	Backup  backupCommand   `cmd:"" help:"Copy a running hub's SQLite database to a file."`
 	Version versionCommand  `cmd:"" help:"Print the version."`
-	DB      dbCommands      `cmd:"" name:"db" help:"Move a hub to PostgreSQL."`
+	DB      dbCommands      `cmd:"" name:"db" help:"Move a hub to PostgreSQL, or mark a restore."`
 	Listen  listenCommand   `cmd:"" help:"Post a connection's deliveries, signed, to your own machine."`
 	Trigger triggerCommand  `cmd:"" help:"Cause a sample event. It is real: use a shop made for trying things."`
 }

@@ -23,12 +23,18 @@ type provisionShop struct {
 	shopArg
 	rotationFlags
 	OutboundURL *string `help:"Where orders are sent: a public https address, or \"\" for nowhere."`
+
+	//nolint:lll // A struct tag cannot be wrapped.
+	OutboundHeader       map[string]string `mapsep:"none" placeholder:"NAME=VALUE" help:"Send this header with each order, in place of those stored. Repeatable."`
+	ClearOutboundHeaders bool              `help:"Send no headers of your own."`
 }
 
 func (c *provisionShop) Run(t *terminal) error {
 	res, err := c.client().Shops.ProvisionIntegration(t.ctx, &jisrv1.ProvisionIntegrationRequest{
 		Shop:                 c.Shop,
 		OutboundUrl:          c.OutboundURL,
+		OutboundHeaders:      c.OutboundHeader,
+		ClearOutboundHeaders: c.ClearOutboundHeaders,
 		RotateKey:            c.RotateKey,
 		RotateSecret:         c.RotateSecret,
 		SecretOverlapSeconds: c.overlapSeconds(),

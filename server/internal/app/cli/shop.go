@@ -20,7 +20,7 @@ type shopCommands struct {
 	Revoke      revokeConnection `cmd:"" help:"Delete a connection's key and secret for good."`
 
 	Deliveries listDeliveries    `cmd:"" help:"List a shop's deliveries, newest first."`
-	Redrive    redriveDeliveries `cmd:"" help:"Send one delivery again, or all that failed."`
+	Redrive    redriveDeliveries `cmd:"" help:"Send one delivery again, or all that failed or await a retry."`
 }
 
 // settingsFlags are those that both make and change a shop.

@@ -21,7 +21,7 @@ const sampleID = "JISR-SAMPLE"
 // triggerVars are the long parts of triggerCommand's tags.
 var triggerVars = kong.Vars{
 	"trigger_events": "order.placed,order.cancelled,product.upserted,product.deleted,stock.changed,price.changed",
-	"trigger_keys":   "Orders need a storefront's key, and the others the connector's.",
+	"trigger_keys":   "Orders need an agent's or a storefront's key, and the others the connector's.",
 }
 
 type triggerCommand struct {

@@ -315,3 +315,24 @@ func TestARecoveryOfPostgresIsARestoreAndItsCrashIsNot(t *testing.T) {
 	h.Resume()
 	Equal(t, "the restores logged", strings.Count(h.Log(), foundARestore), 1)
 }
+
+func TestAReplayCrossesARestore(t *testing.T) {
+	t.Parallel()
+	h := Start(t)
+	s := h.NewShop("")
+	for _, sku := range []string{"A", "B", "C"} {
+		s.Upsert(sku)
+		h.Clock.Advance(time.Hour)
+	}
+	h.Restore(h.Backup())
+	wantReplayed := func(since, count string) {
+		t.Helper()
+		path := s.Subscribe(NewReceiver(t).URL, `["product.created"]`)
+		s.Subscriber.Post(path+"/replay", `{"since":"`+since+`"}`).Want(`{"queued":` + count + `}`)
+	}
+
+	wantReplayed("2026-06-20T12:30:00Z", "2")
+	s.Upsert("D")
+	wantReplayed("2026-06-20T12:30:00Z", "3")
+	wantReplayed("2026-06-20T14:30:00Z", "1")
+}

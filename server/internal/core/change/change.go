@@ -2,9 +2,9 @@
 // what it changed and the deliveries which that causes.
 //
 // Each shop has a log of its own, numbered by sequence from 1. A shop's writes never
-// overlap, so its sequences have no gaps and commit in order, and a cursor, which is a
-// sequence, can skip no late commit. Old changes are dropped only from the front: a log
-// that has dropped 1 to 40 and holds 41 to 90 accepts the cursors 40 to 90.
+// overlap, so its sequences commit in order, and a cursor, which is a sequence, can skip
+// no late commit. Only a restore leaves a gap (gaps.go). Old changes are dropped only from
+// the front: a log that has dropped 1 to 40 and holds 41 to 90 accepts the cursors 40 to 90.
 //
 // # Fan-out
 //

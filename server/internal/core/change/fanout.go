@@ -205,7 +205,7 @@ func ForgetFannedOut(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
 		SELECT min(c.occurred_at)
 		FROM shops
 		CROSS JOIN changes c
-		WHERE fan_out_sequence IS NOT NULL AND c.shop_id = shops.id AND c.sequence = fan_out_sequence
+		WHERE fan_out_sequence IS NOT NULL AND c.shop_id = shops.id AND c.sequence >= fan_out_sequence
 			AND c.occurred_at < ?`,
 		cutoff)
 	if err != nil {

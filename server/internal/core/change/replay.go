@@ -121,15 +121,17 @@ func searchByTime(tx *store.Tx, shopID int64, within span, moment time.Time) (in
 	high := within.last
 	for low < high {
 		middle := low + (high-low)/2 + 1
-		late, err := tx.Exists("SELECT 1 FROM changes WHERE shop_id = ? AND sequence = ? AND occurred_at >= ?",
-			shopID, middle, moment)
+		// In a gap, the change that follows it stands in.
+		early, _, err := store.One(tx, store.Column[bool], `
+			SELECT occurred_at < ? FROM changes WHERE shop_id = ? AND sequence >= ? ORDER BY sequence LIMIT 1`,
+			moment, shopID, middle)
 		if err != nil {
 			return 0, err
 		}
-		if late {
-			high = middle - 1
-		} else {
+		if early {
 			low = middle
+		} else {
+			high = middle - 1
 		}
 	}
 	return low, nil

@@ -28,3 +28,14 @@ var customerScenarios = []Scenario{
 		},
 	},
 }
+
+func TestAnAgentsOrderReplacesNoDetailOfACustomer(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShopWithProduct()
+	s.Place("A", 1, `"customer":{"name":"Known","phone":"+962790000001","address":"Home"}`)
+
+	const other = `"customer":{"name":"Other","phone":"0790000001","address":"Elsewhere","area":"Irbid"}`
+	s.NewKey("agent").Post("/api/orders", Order("A", 1, other)).Want(`{"customer":{"address":"Elsewhere"}}`)
+	s.Owner.Get("/api/customers").
+		Want(`{"customers":[{"name":"Known","address":"Home","area":"Irbid","order_count":2}]}`)
+}

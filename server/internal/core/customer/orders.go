@@ -41,6 +41,10 @@ func upsert(tx *change.Tx, who *jisrv1.OrderCustomer, orders int32, totalFils in
 	}
 
 	takeDetails(current, who)
+	if previous != nil && tx.Actor.GetRole() == jisrv1.Role_ROLE_AGENT {
+		// An agent may order in anyone's name, so it only fills in what is missing.
+		takeDetails(current, previous)
+	}
 	addCounts(current, orders, totalFils)
 
 	if err := save(tx, topicName, previous, current); err != nil {

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"strconv"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
@@ -49,11 +50,20 @@ func (c *pageContext) Home() string {
 func (c *pageContext) With(key, value string) string {
 	query := maps.Clone(c.Query)
 	query.Del("done")
+	if key != "done" {
+		query.Del("queued")
+	}
 	if key != "lang" {
 		query.Del("page_token")
 	}
 	query.Set(key, value)
 	return "?" + query.Encode()
+}
+
+// Queued is how many deliveries the action before this page queued. A link cannot make it say more than a number.
+func (c *pageContext) Queued() int {
+	count, _ := strconv.Atoi(c.Query.Get("queued"))
+	return count
 }
 
 // Typed is what a refused form held in a field, or else the stored value.

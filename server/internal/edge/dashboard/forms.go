@@ -2,6 +2,7 @@ package dashboard
 
 import (
 	"net/url"
+	"strconv"
 	"strings"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -36,6 +37,10 @@ func (d *dashboard) saveSettings(c *pageContext) error {
 	if err := c.fillRequest(req, c.Form); err != nil {
 		return err
 	}
+	// The form shows the country in force. Left as it is, it goes on following the currency.
+	if req.GetCountry() == c.Caller.Shop.GetCountry() {
+		req.Country = nil
+	}
 	req.ClearSurfacedMetadataKeys = len(keys) == 0
 	req.ClearColumnMap = c.Form.Has("forget_columns")
 
@@ -47,15 +52,43 @@ func isComma(char rune) bool {
 	return char == ',' || char == arabicComma
 }
 
-// saveURL may enable an integration that another tab has disabled, and then has keys to show.
 func (d *dashboard) saveURL(c *pageContext) error {
-	res, err := call(c, d.ProvisionIntegration, c.Form)
+	req := &jisrv1.ProvisionIntegrationRequest{}
+	if err := c.fillRequest(req, c.Form); err != nil {
+		return err
+	}
+	return d.changeIntegration(c, req)
+}
+
+func (d *dashboard) saveHeader(c *pageContext) error {
+	name := strings.TrimSpace(c.Form.Get("header_name"))
+	headers := map[string]string{name: strings.TrimSpace(c.Form.Get("header_value"))}
+	return d.changeIntegration(c, &jisrv1.ProvisionIntegrationRequest{OutboundHeaders: headers})
+}
+
+func (d *dashboard) removeHeaders(c *pageContext) error {
+	return d.changeIntegration(c, &jisrv1.ProvisionIntegrationRequest{ClearOutboundHeaders: true})
+}
+
+// changeIntegration may enable one that another tab has disabled, and then has keys to show.
+func (d *dashboard) changeIntegration(c *pageContext, req *jisrv1.ProvisionIntegrationRequest) error {
+	res, err := d.ProvisionIntegration(c.ctx, req)
 	if err != nil {
 		return err
 	}
 	if res.GetIntegration().GetApiKey() != "" {
 		c.Data["Provisioned"] = res
 	}
+	return nil
+}
+
+// redriveAll has the next page say how many it queued.
+func (d *dashboard) redriveAll(c *pageContext) error {
+	res, err := call(c, d.RedriveDeliveries, c.Form)
+	if err != nil {
+		return err
+	}
+	c.Query.Set("queued", strconv.Itoa(int(res.GetRedriven())))
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package dashboard_test
 
 import (
+	"net/http"
 	"net/url"
 	"regexp"
 	"strings"
@@ -114,4 +115,40 @@ func TestTheNarrowRolesAreOfferedFirstAndHaveNoSecret(t *testing.T) {
 		s.Owner.WithKey(connectionKey.FindString(made.Body)).Get("/api/products").OK()
 		Equal(t, "the secrets that can be replaced", strings.Count(made.Body, `name="rotate_secret"`), secrets)
 	}
+}
+
+func TestTheOwnerSeesWhatIsHeldAndSendsItAgainWithAHeader(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop("")
+	pages := openPages(t, s)
+	s.Hooks.AnswerWith(http.StatusUnauthorized, "")
+	s.Upsert("A", Stocked)
+	s.Place("A", 3)
+	s.Hooks.Next()
+	s.Owner.Await(s.LatestDelivery(), `{"attempt_count":1}`)
+	pages.get("/catalog").Contains("count: 10</small><small>Sold since: 3")
+
+	sent := pages.owner.Post(pages.home+"/deliveries", "do=redrive-all")
+	pages.owner.Get(sent.Header.Get("Location")).Contains("Queued to be sent again: 1")
+	s.Hooks.Next()
+	s.Owner.Await(s.LatestDelivery(), `{"attempt_count":2}`)
+
+	refused := pages.post("/integration", "do=header&header_name=Host&header_value=hidden-value", 400)
+	Equal(t, "whether the value is shown", strings.Contains(refused, "hidden-value"), false)
+	pages.post("/integration", "do=header&header_name=X-Gate&header_value=hidden-value", 303)
+	s.Hooks.Next().WantHeader("X-Gate", "hidden-value")
+	pages.get("/integration").Contains("X-Gate").Lacks("hidden-value")
+
+	pages.post("/integration", "do=no-headers", 303)
+	pages.get("/integration").Lacks("X-Gate")
+}
+
+func TestTheCountryFollowsTheCurrencyUntilItIsChanged(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop("")
+	pages := openPages(t, s)
+	pages.post("/integration", "do=settings&currency=SAR&country=JO", 303)
+	s.Owner.Get(s.Admin).Want(`{"country":"SA"}`)
+	pages.post("/integration", "do=settings&currency=SAR&country=ae", 303)
+	s.Owner.Get(s.Admin).Want(`{"country":"AE"}`)
 }

@@ -68,7 +68,7 @@ func (d *dashboard) shopPages() []page {
 				fetch("Overview", d.GetOverview),
 				fetch("Integration", d.GetIntegration),
 			},
-			actions: map[string]step{"redrive-all": submit(d.RedriveDeliveries)},
+			actions: map[string]step{"redrive-all": d.redriveAll},
 		},
 		{
 			path:     shopPath + "/integration",
@@ -81,6 +81,8 @@ func (d *dashboard) shopPages() []page {
 			actions: map[string]step{
 				"provision":      submitAndShow("Provisioned", d.ProvisionIntegration),
 				"url":            d.saveURL,
+				"header":         d.saveHeader,
+				"no-headers":     d.removeHeaders,
 				"disable":        submit(d.DisableIntegration),
 				"test":           submitAndShow("Tested", d.TestIntegration),
 				"connect":        submitAndShow("Connected", d.CreateConnection),
@@ -209,7 +211,7 @@ func (d *dashboard) deliveryPages() []page {
 			},
 			actions: map[string]step{
 				"redrive":     submit(d.RedriveDelivery),
-				"redrive-all": submit(d.RedriveDeliveries),
+				"redrive-all": d.redriveAll,
 				"resume":      submit(d.ResumeSubscription),
 			},
 		},

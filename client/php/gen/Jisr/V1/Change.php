@@ -66,7 +66,7 @@ class Change extends \Google\Protobuf\Internal\Message
      */
     protected $shop = '';
     /**
-     * Its place among the shop's changes, counted from 1.
+     * Its place among the shop's changes, counted from 1. A restored hub skips ahead.
      *
      * Generated from protobuf field <code>int64 sequence = 9 [json_name = "sequence"];</code>
      */
@@ -101,7 +101,7 @@ class Change extends \Google\Protobuf\Internal\Message
      *     @type string $shop
      *           The shop's public key.
      *     @type int|string $sequence
-     *           Its place among the shop's changes, counted from 1.
+     *           Its place among the shop's changes, counted from 1. A restored hub skips ahead.
      *     @type string $cursor
      *           Where to go on from, to get the changes after this one.
      * }
@@ -360,7 +360,7 @@ class Change extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Its place among the shop's changes, counted from 1.
+     * Its place among the shop's changes, counted from 1. A restored hub skips ahead.
      *
      * Generated from protobuf field <code>int64 sequence = 9 [json_name = "sequence"];</code>
      * @return int|string
@@ -371,7 +371,7 @@ class Change extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Its place among the shop's changes, counted from 1.
+     * Its place among the shop's changes, counted from 1. A restored hub skips ahead.
      *
      * Generated from protobuf field <code>int64 sequence = 9 [json_name = "sequence"];</code>
      * @param int|string $var

@@ -41,7 +41,8 @@ class Connection extends \Google\Protobuf\Internal\Message
      */
     protected $api_key = '';
     /**
-     * The secret that signs what is sent to it. Shown only when newly made.
+     * The secret that signs what is sent to it. Shown only when newly made. An
+     * agent and a catalog key have none.
      *
      * Generated from protobuf field <code>string signing_secret = 5 [json_name = "signingSecret"];</code>
      */
@@ -74,7 +75,8 @@ class Connection extends \Google\Protobuf\Internal\Message
      *     @type string $api_key
      *           Its key. Shown only when newly made.
      *     @type string $signing_secret
-     *           The secret that signs what is sent to it. Shown only when newly made.
+     *           The secret that signs what is sent to it. Shown only when newly made. An
+     *           agent and a catalog key have none.
      *     @type string $api_key_hint
      *           The key's last four characters.
      *     @type \Google\Protobuf\Timestamp $created_at
@@ -191,7 +193,8 @@ class Connection extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The secret that signs what is sent to it. Shown only when newly made.
+     * The secret that signs what is sent to it. Shown only when newly made. An
+     * agent and a catalog key have none.
      *
      * Generated from protobuf field <code>string signing_secret = 5 [json_name = "signingSecret"];</code>
      * @return string
@@ -202,7 +205,8 @@ class Connection extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The secret that signs what is sent to it. Shown only when newly made.
+     * The secret that signs what is sent to it. Shown only when newly made. An
+     * agent and a catalog key have none.
      *
      * Generated from protobuf field <code>string signing_secret = 5 [json_name = "signingSecret"];</code>
      * @param string $var

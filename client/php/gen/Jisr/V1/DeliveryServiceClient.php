@@ -77,7 +77,8 @@ final class DeliveryServiceClient
     }
 
     /**
-     * Redrives every failed delivery that was queued in a time range.
+     * Redrives every delivery that was queued in a time range, and has failed or
+     * awaits a retry.
      *
      * @throws \Jisr\Error\JisrError
      */

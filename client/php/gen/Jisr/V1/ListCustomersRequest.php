@@ -29,7 +29,7 @@ class ListCustomersRequest extends \Google\Protobuf\Internal\Message
      */
     protected $page_token = '';
     /**
-     * Only the customer with this phone number, however it is spaced.
+     * Only the customer with this phone number, in any spelling.
      *
      * Generated from protobuf field <code>optional string phone = 3 [json_name = "phone"];</code>
      */
@@ -46,7 +46,7 @@ class ListCustomersRequest extends \Google\Protobuf\Internal\Message
      *     @type string $page_token
      *           The `next_page_token` of the page before.
      *     @type string $phone
-     *           Only the customer with this phone number, however it is spaced.
+     *           Only the customer with this phone number, in any spelling.
      * }
      */
     public function __construct($data = NULL) {
@@ -107,7 +107,7 @@ class ListCustomersRequest extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Only the customer with this phone number, however it is spaced.
+     * Only the customer with this phone number, in any spelling.
      *
      * Generated from protobuf field <code>optional string phone = 3 [json_name = "phone"];</code>
      * @return string
@@ -128,7 +128,7 @@ class ListCustomersRequest extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Only the customer with this phone number, however it is spaced.
+     * Only the customer with this phone number, in any spelling.
      *
      * Generated from protobuf field <code>optional string phone = 3 [json_name = "phone"];</code>
      * @param string $var

@@ -41,7 +41,7 @@ class ListOrdersRequest extends \Google\Protobuf\Internal\Message
      */
     protected $external_order_id = null;
     /**
-     * Only orders placed with this phone number.
+     * Only orders placed with this phone number, in any spelling.
      *
      * Generated from protobuf field <code>optional string phone = 5 [json_name = "phone"];</code>
      */
@@ -68,7 +68,7 @@ class ListOrdersRequest extends \Google\Protobuf\Internal\Message
      *     @type string $external_order_id
      *           Only the order that the connector knows by this id.
      *     @type string $phone
-     *           Only orders placed with this phone number.
+     *           Only orders placed with this phone number, in any spelling.
      *     @type int|string $customer_id
      *           Only this customer's orders.
      * }
@@ -193,7 +193,7 @@ class ListOrdersRequest extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Only orders placed with this phone number.
+     * Only orders placed with this phone number, in any spelling.
      *
      * Generated from protobuf field <code>optional string phone = 5 [json_name = "phone"];</code>
      * @return string
@@ -214,7 +214,7 @@ class ListOrdersRequest extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * Only orders placed with this phone number.
+     * Only orders placed with this phone number, in any spelling.
      *
      * Generated from protobuf field <code>optional string phone = 5 [json_name = "phone"];</code>
      * @param string $var

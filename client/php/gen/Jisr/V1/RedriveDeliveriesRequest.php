@@ -9,7 +9,7 @@ use Google\Protobuf\Internal\RepeatedField;
 use Google\Protobuf\Internal\GPBUtil;
 
 /**
- * A range of queueing times. With neither end, it is all failed deliveries.
+ * A range of queueing times. With neither end, it is all of them.
  *
  * Generated from protobuf message <code>jisr.v1.RedriveDeliveriesRequest</code>
  */

@@ -91,7 +91,7 @@ class Change(Message[_ChangeFields]):
             string shop = 8;
             ```
         sequence:
-            Its place among the shop's changes, counted from 1.
+            Its place among the shop's changes, counted from 1. A restored hub skips ahead.
 
             ```proto
             int64 sequence = 9;

@@ -46,7 +46,7 @@ class ListCustomersRequest(Message[_ListCustomersRequestFields]):
             string page_token = 2;
             ```
         phone:
-            Only the customer with this phone number, however it is spaced.
+            Only the customer with this phone number, in any spelling.
 
             ```proto
             optional string phone = 3;

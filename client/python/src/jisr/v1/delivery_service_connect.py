@@ -55,7 +55,8 @@ class DeliveryService(Protocol):
 
     async def redrive_deliveries(self, request: RedriveDeliveriesRequest, ctx: RequestContext[RedriveDeliveriesRequest, RedriveDeliveriesResponse], /) -> RedriveDeliveriesResponse:
         """
-        Redrives every failed delivery that was queued in a time range.
+        Redrives every delivery that was queued in a time range, and has failed or
+        awaits a retry.
         """
         raise ConnectError(Code.UNIMPLEMENTED, 'Not implemented')
 
@@ -220,7 +221,8 @@ class DeliveryServiceClient(ConnectClient):
         timeout_ms: int | None = None,
     ) -> RedriveDeliveriesResponse:
         """
-        Redrives every failed delivery that was queued in a time range.
+        Redrives every delivery that was queued in a time range, and has failed or
+        awaits a retry.
         """
         return await self.execute_unary(
             request=request,
@@ -261,7 +263,8 @@ class DeliveryServiceSync(Protocol):
 
     def redrive_deliveries(self, request: RedriveDeliveriesRequest, ctx: RequestContext[RedriveDeliveriesRequest, RedriveDeliveriesResponse], /) -> RedriveDeliveriesResponse:
         """
-        Redrives every failed delivery that was queued in a time range.
+        Redrives every delivery that was queued in a time range, and has failed or
+        awaits a retry.
         """
         raise ConnectError(Code.UNIMPLEMENTED, 'Not implemented')
 
@@ -424,7 +427,8 @@ class DeliveryServiceClientSync(ConnectClientSync):
         timeout_ms: int | None = None,
     ) -> RedriveDeliveriesResponse:
         """
-        Redrives every failed delivery that was queued in a time range.
+        Redrives every delivery that was queued in a time range, and has failed or
+        awaits a retry.
         """
         return self.execute_unary(
             request=request,

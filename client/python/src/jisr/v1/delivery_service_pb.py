@@ -284,7 +284,7 @@ _RedriveDeliveriesRequestFields: TypeAlias = Literal["shop", "since", "until"]
 
 class RedriveDeliveriesRequest(Message[_RedriveDeliveriesRequestFields]):
     """
-    A range of queueing times. With neither end, it is all failed deliveries.
+    A range of queueing times. With neither end, it is all of them.
 
     ```proto
     message jisr.v1.RedriveDeliveriesRequest

@@ -292,7 +292,7 @@ class ListOrdersRequest(Message[_ListOrdersRequestFields]):
             optional string external_order_id = 4;
             ```
         phone:
-            Only orders placed with this phone number.
+            Only orders placed with this phone number, in any spelling.
 
             ```proto
             optional string phone = 5;

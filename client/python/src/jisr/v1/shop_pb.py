@@ -246,7 +246,8 @@ class Connection(Message[_ConnectionFields]):
             string api_key = 4;
             ```
         signing_secret:
-            The secret that signs what is sent to it. Shown only when newly made.
+            The secret that signs what is sent to it. Shown only when newly made. An
+            agent and a catalog key have none.
 
             ```proto
             string signing_secret = 5;

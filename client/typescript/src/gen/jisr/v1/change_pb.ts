@@ -92,7 +92,7 @@ export type Change = Message<"jisr.v1.Change"> & {
   shop: string;
 
   /**
-   * Its place among the shop's changes, counted from 1.
+   * Its place among the shop's changes, counted from 1. A restored hub skips ahead.
    *
    * @generated from field: int64 sequence = 9;
    */

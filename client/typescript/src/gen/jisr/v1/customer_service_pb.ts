@@ -36,7 +36,7 @@ export type ListCustomersRequest = Message<"jisr.v1.ListCustomersRequest"> & {
   pageToken: string;
 
   /**
-   * Only the customer with this phone number, however it is spaced.
+   * Only the customer with this phone number, in any spelling.
    *
    * @generated from field: optional string phone = 3;
    */

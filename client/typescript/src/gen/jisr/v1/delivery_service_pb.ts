@@ -200,7 +200,7 @@ export const RedriveDeliveryResponseSchema: GenMessage<RedriveDeliveryResponse> 
   messageDesc(file_jisr_v1_delivery_service, 5);
 
 /**
- * A range of queueing times. With neither end, it is all failed deliveries.
+ * A range of queueing times. With neither end, it is all of them.
  *
  * @generated from message jisr.v1.RedriveDeliveriesRequest
  */
@@ -300,7 +300,8 @@ export const DeliveryService: GenService<{
     output: typeof RedriveDeliveryResponseSchema;
   },
   /**
-   * Redrives every failed delivery that was queued in a time range.
+   * Redrives every delivery that was queued in a time range, and has failed or
+   * awaits a retry.
    *
    * @generated from rpc jisr.v1.DeliveryService.RedriveDeliveries
    */

@@ -220,7 +220,7 @@ export type ListOrdersRequest = Message<"jisr.v1.ListOrdersRequest"> & {
   externalOrderId?: string | undefined;
 
   /**
-   * Only orders placed with this phone number.
+   * Only orders placed with this phone number, in any spelling.
    *
    * @generated from field: optional string phone = 5;
    */

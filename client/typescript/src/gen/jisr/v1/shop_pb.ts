@@ -201,7 +201,8 @@ export type Connection = Message<"jisr.v1.Connection"> & {
   apiKey: string;
 
   /**
-   * The secret that signs what is sent to it. Shown only when newly made.
+   * The secret that signs what is sent to it. Shown only when newly made. An
+   * agent and a catalog key have none.
    *
    * @generated from field: string signing_secret = 5;
    */
