@@ -125,8 +125,19 @@ func (s *Shop) Import(query, file string) *Reply {
 	return s.Finished(batchID)
 }
 
-// Finished waits for a batch to end.
+// Finished waits for a batch to end, for as long as it makes progress.
 func (s *Shop) Finished(batchID string) *Reply {
 	s.T.Helper()
-	return s.Connector.Await(BulkPath+"/"+batchID, `{"finished_at":"*"}`)
+	var batch *Reply
+	for batch == nil || batch.At("finished_at") == nil {
+		before := batch
+		Eventually(s.T, func() string {
+			batch = s.Connector.Get(BulkPath + "/" + batchID).OK()
+			if before != nil && batch.Body == before.Body {
+				return "the batch stands still: " + batch.Body
+			}
+			return ""
+		})
+	}
+	return batch
 }
