@@ -10,6 +10,7 @@ PROTODEPS := .tools/protodeps/buf/validate/validate.proto
 NODE := client/typescript/node_modules/.bin
 SCRIPT := server/internal/edge/dashboard/static/script.js
 OPENAPI := $(BUF) build proto --output - | go run ./server/internal/edge/reference/generate
+HUBTEST := ./server/internal/app/hubtest
 clients = for language in typescript python php; do $(MAKE) -C client/$$language $(1) || exit; done
 
 .PHONY: build test race soak fuzz bench vuln breaking record-release lint format generate drift check
@@ -21,15 +22,14 @@ build: ## Build bin/jisr.
 test: ## Run every test, and name the suites that a missing program skips.
 	@for need in node:TypeScript npm:TypeScript python3:Python php:PHP composer:PHP chromium:browser; do \
 		command -v $${need%:*} >/dev/null || echo "Skipping the $${need#*:} suite: $${need%:*} is not installed."; done
-	go run ./server/internal/app/hubtest/withpostgres go test -count=1 -vet=off -p 4 -parallel 6 -timeout 15m ./...
+	go run $(HUBTEST)/withpostgres go run $(HUBTEST)/linkonce -count=1 -vet=off -p 4 -parallel 6 -timeout 15m -- ./...
 
-RACED := $(addprefix ./server/internal/,app/hub edge/api edge/dialect/shopkit \
-	core/change core/customer core/janitor core/outbox core/subscription)
+RACED := $(addprefix ./server/internal/,app/hub core/... edge/api edge/dialect/...)
 # SQLite is many times slower under the detector, so the tests of large inputs stay out.
 race: ## Run the store's tests, and the hub's of concurrent work, under the race detector.
 	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off ./server/internal/base/store
-	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go test -race -vet=off -parallel 4 $(RACED) \
-		-run 'Histories|Redriv|OldURL|Erasure|Stream|Secrets|Suspension|StopsSending'
+	CGO_ENABLED=1 JISR_TEST_ENGINE=sqlite go run $(HUBTEST)/linkonce -race -vet=off -parallel 4 \
+		-run 'Histories|Redriv|OldURL|Erasure|Stream|Secrets|Suspension|StopsSending|WrongKey' -- $(RACED)
 
 soak: ## Run the fault tests for much longer, with a new seed.
 	JISR_TEST_KILLS=200 JISR_TEST_HISTORIES=1000 JISR_TEST_SEED=$$(date +%s) JISR_TEST_ENGINE=sqlite \
