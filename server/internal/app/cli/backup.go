@@ -49,7 +49,8 @@ func (c *backupCommand) Run(t *terminal) error {
 		return err
 	}
 
-	t.note("Wrote and checked the backup. It holds signing secrets and customers' data. " +
+	t.note("Wrote and checked the backup. It holds customers' data, and the secrets: " +
+		"plain, unless the hub has an --encryption-key-file, which a restore then needs too. " +
 		"To restore it, serve a copy with --db: its order numbers, ids and cursors then skip ahead.")
 	_, err = fmt.Fprintln(t.stdout, path)
 	return err

@@ -12,6 +12,10 @@ type dbCommands struct {
 	Copy copyDB `cmd:"" help:"Copy a stopped SQLite hub into an empty PostgreSQL database, and verify it."`
 
 	MarkRestored markRestored `cmd:"" help:"Say that a database was put back from a snapshot or a copy of its files."`
+
+	ChangeKey   changeKey   `cmd:"" help:"Encrypt the stored secrets with another key."`
+	Decrypt     decryptDB   `cmd:"" help:"Store the secrets plain again, so that the hub needs no key."`
+	DropSecrets dropSecrets `cmd:"" help:"Drop the stored secrets, if their key is lost. All else stays."`
 }
 
 type copyDB struct {

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/jisr-hub/jisr/server/internal/app/hub"
+	"github.com/jisr-hub/jisr/server/internal/base/crypt"
 	"github.com/jisr-hub/jisr/server/internal/base/netguard"
 )
 
@@ -50,6 +51,8 @@ type serveCommand struct {
 	Listen     string `default:"127.0.0.1:8080" help:"The address to serve on."`
 	DB         string `default:"jisr.db" help:"The SQLite file, or a postgres:// URL."`
 	AdminToken string `help:"The operator's token. Without it, the first start makes one and prints it once."`
+
+	EncryptionKeyFile string `placeholder:"FILE" help:"A file of 64 hex digits. With it, stored secrets are encrypted."`
 
 	//nolint:lll // A struct tag cannot be wrapped.
 	AllowWebhookCIDR []netip.Prefix `name:"allow-webhook-cidr" placeholder:"CIDR" help:"Also deliver webhooks to this network, over http too. Repeatable."`
@@ -94,6 +97,11 @@ func (c *serveCommand) Run(t *terminal) (err error) {
 	if err != nil {
 		return err
 	}
+	log := c.logger(t.stderr)
+	key, err := c.loadEncryptionKey(log)
+	if err != nil {
+		return err
+	}
 
 	// Listening comes first: a start that made the token and then failed would lose it.
 	listener, err := net.Listen("tcp", c.Listen)
@@ -111,8 +119,7 @@ func (c *serveCommand) Run(t *terminal) (err error) {
 		defer metricsListener.Close()
 	}
 
-	log := c.logger(t.stderr)
-	h, err := hub.Open(t.ctx, c.hubConfig(log))
+	h, err := hub.Open(t.ctx, c.hubConfig(log, key))
 	if err != nil {
 		return err
 	}
@@ -155,6 +162,14 @@ func (c *serveCommand) loadCertificate() (*tls.Certificate, error) {
 	return &certificate, nil
 }
 
+// loadEncryptionKey returns nil if secrets are to be stored plain.
+func (c *serveCommand) loadEncryptionKey(log *slog.Logger) (*crypt.Key, error) {
+	if c.EncryptionKeyFile == "" {
+		return nil, nil
+	}
+	return readKey(c.EncryptionKeyFile, func(warning string) { log.Warn(warning) })
+}
+
 func (c *serveCommand) logger(to io.Writer) *slog.Logger {
 	options := &slog.HandlerOptions{Level: c.LogLevel}
 	if c.LogFormat == "json" {
@@ -163,9 +178,10 @@ func (c *serveCommand) logger(to io.Writer) *slog.Logger {
 	return slog.New(slog.NewTextHandler(to, options))
 }
 
-func (c *serveCommand) hubConfig(log *slog.Logger) hub.Config {
+func (c *serveCommand) hubConfig(log *slog.Logger, key *crypt.Key) hub.Config {
 	return hub.Config{
 		DB:               c.DB,
+		EncryptionKey:    key,
 		AdminToken:       c.AdminToken,
 		Guard:            netguard.Guard{Allow: c.AllowWebhookCIDR},
 		EventsPerMinute:  int(c.EventsPerMinute),

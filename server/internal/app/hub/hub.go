@@ -14,6 +14,7 @@ import (
 
 	"github.com/jonboulle/clockwork"
 
+	"github.com/jisr-hub/jisr/server/internal/base/crypt"
 	"github.com/jisr-hub/jisr/server/internal/base/netguard"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/restore"
@@ -29,6 +30,8 @@ const DefaultKeep = 30 * 24 * time.Hour
 // Config is how a hub is set up.
 type Config struct {
 	DB string
+	// EncryptionKey encrypts the stored secrets. With nil they are plain.
+	EncryptionKey *crypt.Key
 	// AdminToken is the operator's token. If it is "", the first start makes one.
 	AdminToken string
 	// PublicURL is where others reach the hub, if that is not where it listens.
@@ -80,7 +83,7 @@ func Open(ctx context.Context, config Config) (*Hub, error) {
 	}
 	config.Log = httpserver.LogWithRequestIDs(config.Log)
 
-	db, err := store.Open(ctx, config.DB, config.Clock)
+	db, err := store.OpenWithKey(ctx, config.DB, config.Clock, config.EncryptionKey)
 	if err != nil {
 		return nil, err
 	}
@@ -94,6 +97,10 @@ func Open(ctx context.Context, config Config) (*Hub, error) {
 func newHub(ctx context.Context, config Config, db *store.DB) (*Hub, error) {
 	if db.Unguarded() {
 		config.Log.Warn("this system cannot lock the database file: take care that no second hub runs on it")
+	}
+	if db.JustEncrypted {
+		config.Log.Info("secrets are encrypted from now on: keep a copy of the key apart from the backups. " +
+			"Any earlier backup still holds them plain")
 	}
 	if err := restore.SkipLostIDs(ctx, db, config.Log); err != nil {
 		return nil, err

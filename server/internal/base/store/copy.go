@@ -48,6 +48,7 @@ type Copied struct {
 
 // Copy moves a SQLite file that no hub has open into an empty PostgreSQL database,
 // all or nothing. rebuild runs last, for what is not copied but made from the rest.
+// Secrets are copied as they are stored, so it needs no key.
 func Copy(ctx context.Context, from, to string, rebuild func(*Tx) error) ([]Copied, error) {
 	if engineOf(from).shared || !engineOf(to).shared {
 		return nil, errors.New("the copy must be from a SQLite file to a postgres:// URL")
@@ -56,7 +57,7 @@ func Copy(ctx context.Context, from, to string, rebuild func(*Tx) error) ([]Copi
 		return nil, err
 	}
 
-	pool, err := sqliteEngine.openMigrated(ctx, from)
+	pool, err := sqliteEngine.openMigrated(ctx, from, acceptAny)
 	if err != nil {
 		return nil, err
 	}
@@ -68,10 +69,11 @@ func Copy(ctx context.Context, from, to string, rebuild func(*Tx) error) ([]Copi
 		return nil, fmt.Errorf("%s is in use: stop its hub first, or what that takes in would be left behind", from)
 	}
 
-	target, err := Open(ctx, to, clockwork.NewRealClock())
+	targetPool, err := postgresEngine.openMigrated(ctx, to, acceptAny)
 	if err != nil {
 		return nil, err
 	}
+	target := start(&postgresEngine, targetPool, clockwork.NewRealClock(), nil)
 	defer target.Close()
 
 	return Update(ctx, target, NoShop, func(tx *Tx) ([]Copied, error) {
@@ -121,8 +123,9 @@ func checkTablesKnown(source *Tx) error {
 }
 
 func checkUnused(target *Tx) error {
-	// A hub that has only started has left nothing else, and the next one notes it again.
-	if err := target.Exec("DELETE FROM hub_settings WHERE name = ?", homeSetting); err != nil {
+	// A hub that has only started has left nothing else, and the next one notes them again.
+	err := target.Exec("DELETE FROM hub_settings WHERE name IN (?, ?)", homeSetting, keyCheckSetting)
+	if err != nil {
 		return err
 	}
 

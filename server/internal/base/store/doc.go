@@ -36,4 +36,15 @@
 // state. A SQLite backup is known by its journal mode, and a PostgreSQL database by not
 // being where a hub last found it. A copy of the files themselves shows neither, and
 // needs [MarkRestored].
+//
+// # Secrets
+//
+// A secret is stored as a [Secret]: [Tx.Encrypt] makes one, and [DB.Decrypt] reads it where it
+// is used. Its column is named in secretColumns, which is all that it takes for the first
+// encryption, [ChangeKey] and [DropSecrets] to reach it.
+//
+// The invariant is that every secret is under the database's one key, or plain if it has none.
+// A change of key rewrites them all in one transaction, with the row that tells which key it is.
+// Encrypt reads that row, under a lock that the change must wait for. So a replica that was left
+// running with the old key can store no secret, and Decrypt gives it none. The rest of its work goes on.
 package store

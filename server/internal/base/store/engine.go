@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net/url"
+	"os"
 	"regexp"
 	"strings"
 	"time"
@@ -34,8 +35,10 @@ type engine struct {
 	writers int
 	// timeout bounds a statement, unless it is 0.
 	timeout time.Duration
-	// open returns a database that is not yet migrated.
-	open func(ctx context.Context, name string) (*database, error)
+	// open returns a database that has passed the inspection, and is not yet migrated.
+	open func(ctx context.Context, name string, inspect inspection) (*database, error)
+	// scrub clears away what it can of the values that secret columns once had.
+	scrub func(ctx context.Context, pool *sql.DB) error
 
 	// The setups are run once on each connection.
 	readerSetup string
@@ -43,6 +46,8 @@ type engine struct {
 
 	beginRead  string
 	beginWrite string
+	// hasSettings selects whether the table hub_settings exists.
+	hasSettings string
 }
 
 // database is a pool of connections, with what its engine needs beside it.
@@ -91,12 +96,47 @@ func (e *engine) checkName(name string) error {
 	return nil
 }
 
+// checkExists refuses a SQLite file that opening would create.
+func (e *engine) checkExists(name string) error {
+	if err := e.checkName(name); err != nil {
+		return err
+	}
+	if e.shared {
+		return nil
+	}
+	_, err := os.Stat(name)
+	return err
+}
+
+// openExisting is openMigrated for a database that a hub has used.
+func (e *engine) openExisting(ctx context.Context, name string, inspect inspection) (*database, error) {
+	if err := e.checkExists(name); err != nil {
+		return nil, err
+	}
+	return e.openMigrated(ctx, name, func(ctx context.Context, pool *sql.DB) error {
+		isAHubs, err := e.isAHubs(ctx, pool)
+		if err != nil {
+			return err
+		}
+		if !isAHubs {
+			return errors.New("it is not a hub's database")
+		}
+		return inspect(ctx, pool)
+	})
+}
+
+func (e *engine) isAHubs(ctx context.Context, pool *sql.DB) (bool, error) {
+	var hasSettings bool
+	err := pool.QueryRowContext(ctx, e.hasSettings).Scan(&hasSettings)
+	return hasSettings, err
+}
+
 // openMigrated opens a database and brings its format up to date.
-func (e *engine) openMigrated(ctx context.Context, name string) (*database, error) {
+func (e *engine) openMigrated(ctx context.Context, name string, inspect inspection) (*database, error) {
 	if err := e.checkName(name); err != nil {
 		return nil, err
 	}
-	pool, err := e.open(ctx, name)
+	pool, err := e.open(ctx, name, inspect)
 	if err != nil {
 		return nil, openError(name, err)
 	}

@@ -15,3 +15,12 @@ func (w *Watcher) Woken(ctx context.Context, timeout time.Duration) bool {
 	}
 	return false
 }
+
+// SecretColumns returns the names of the columns that hold secrets, by table.
+func SecretColumns() map[string][]string {
+	names := map[string][]string{}
+	for _, column := range secretColumns {
+		names[column.table] = append(names[column.table], column.name)
+	}
+	return names
+}

@@ -41,14 +41,16 @@ var postgresEngine = engine{
 	writers:     4,
 	timeout:     30 * time.Second,
 	open:        openPostgres,
+	scrub:       scrubPostgres,
 	readerSetup: postgresSetup,
 	writerSetup: postgresWriterSetup,
 	beginRead:   "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
 	// Each statement after the shop's lock must see what the lock's last holder wrote.
-	beginWrite: "BEGIN ISOLATION LEVEL READ COMMITTED",
+	beginWrite:  "BEGIN ISOLATION LEVEL READ COMMITTED",
+	hasSettings: "SELECT to_regclass('hub_settings') IS NOT NULL",
 }
 
-func openPostgres(_ context.Context, url string) (*database, error) {
+func openPostgres(ctx context.Context, url string, inspect inspection) (*database, error) {
 	config, err := pgx.ParseConfig(url)
 	if err != nil {
 		// The cause may quote a password.
@@ -63,6 +65,9 @@ func openPostgres(_ context.Context, url string) (*database, error) {
 		return nil, err
 	}
 	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(checkEncoding))
+	if err := inspect(ctx, pool); err != nil {
+		return nil, errors.Join(err, pool.Close())
+	}
 	return &database{DB: pool, migrationOptions: []goose.ProviderOption{goose.WithSessionLocker(locker)}}, nil
 }
 

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"fmt"
-	"os"
 	"time"
 )
 
@@ -46,17 +45,11 @@ const markFound = `
 // MarkRestored notes a restore that nothing in the database shows. It does not migrate.
 func MarkRestored(ctx context.Context, name string, restore Restore) error {
 	e := engineOf(name)
-	if err := e.checkName(name); err != nil {
+	if err := e.checkExists(name); err != nil {
 		return err
 	}
-	if !e.shared {
-		// Opening would create it.
-		if _, err := os.Stat(name); err != nil {
-			return err
-		}
-	}
 
-	opened, err := e.open(ctx, name)
+	opened, err := e.open(ctx, name, acceptAny)
 	if err != nil {
 		return openError(name, err)
 	}

@@ -17,39 +17,26 @@ const (
 	notInWALMode      = 1
 )
 
-// markIfBackup marks a backup that is opened for the first time. It must come before the switch
-// to WAL mode, or a start that failed in between would leave no trace of the restore.
-func markIfBackup(ctx context.Context, path string, content io.ReaderAt) error {
+// looksLikeBackup reports a backup that no hub has opened yet.
+func looksLikeBackup(content io.ReaderAt) (bool, error) {
 	var mode [1]byte
 	_, err := content.ReadAt(mode[:], journalModeOffset)
 	if errors.Is(err, io.EOF) {
-		return nil
+		return false, nil
 	}
-	if err != nil {
-		return err
-	}
-	if mode[0] != notInWALMode {
-		return nil
-	}
-	if err := checkNoOldLog(path); err != nil {
-		return err
-	}
+	return mode[0] == notInWALMode, err
+}
 
-	pool, err := sql.Open("sqlite", sqliteDSN(path, "_pragma=busy_timeout(5000)"))
-	if err != nil {
-		return err
-	}
-	defer pool.Close()
-
+// markBackup leaves alone a file that is not a hub's.
+func markBackup(ctx context.Context, pool *sql.DB) error {
 	var isAHubs bool
-	const query = "SELECT EXISTS (SELECT 1 FROM sqlite_schema WHERE name = 'hub_settings')"
-	if err := pool.QueryRowContext(ctx, query).Scan(&isAHubs); err != nil {
+	if err := pool.QueryRowContext(ctx, sqliteHasSettings).Scan(&isAHubs); err != nil {
 		return err
 	}
 	if !isAHubs {
 		return nil
 	}
-	_, err = pool.ExecContext(ctx, markFound)
+	_, err := pool.ExecContext(ctx, markFound)
 	return err
 }
 

@@ -26,21 +26,25 @@ const sqliteWriterSetup = `
 	PRAGMA temp_store = MEMORY;
 	PRAGMA secure_delete = ON`
 
+const sqliteHasSettings = "SELECT EXISTS (SELECT 1 FROM sqlite_schema WHERE name = 'hub_settings')"
+
 var sqliteEngine = engine{
 	name:        "sqlite",
 	dialect:     goose.DialectSQLite3,
 	writers:     1,
 	open:        openSQLite,
+	scrub:       scrubSQLite,
 	readerSetup: "PRAGMA query_only = ON",
 	writerSetup: sqliteWriterSetup,
 	beginRead:   "BEGIN",
 	beginWrite:  "BEGIN IMMEDIATE",
+	hasSettings: sqliteHasSettings,
 }
 
 var errInUse = errors.New("it is in use by another jisr: stop that one first. " +
 	"A SQLite file takes one hub, and PostgreSQL several")
 
-func openSQLite(ctx context.Context, path string) (*database, error) {
+func openSQLite(ctx context.Context, path string, inspect inspection) (*database, error) {
 	// The file holds signing secrets, and SQLite would create it world-readable.
 	if err := createPrivateFile(path); err != nil {
 		return nil, err
@@ -53,15 +57,15 @@ func openSQLite(ctx context.Context, path string) (*database, error) {
 		return nil, err
 	}
 
-	pool, err := openLocked(ctx, path, lock)
+	pool, err := openLocked(ctx, path, lock, inspect)
 	if err != nil {
 		return nil, errors.Join(err, lock.Release())
 	}
 	return &database{DB: pool, lock: lock}, nil
 }
 
-func openLocked(ctx context.Context, path string, lock *filelock.Lock) (*sql.DB, error) {
-	if err := markIfBackup(ctx, path, lock); err != nil {
+func openLocked(ctx context.Context, path string, lock *filelock.Lock, inspect inspection) (*sql.DB, error) {
+	if err := inspectAsFound(ctx, path, lock, inspect); err != nil {
 		return nil, err
 	}
 
@@ -74,6 +78,34 @@ func openLocked(ctx context.Context, path string, lock *filelock.Lock) (*sql.DB,
 		"journal_size_limit(67108864)",
 	}}
 	return sql.Open("sqlite", sqliteDSN(path, pragmas.Encode()))
+}
+
+// inspectAsFound inspects a file, and marks it if it is a backup. It must come before the switch
+// to WAL mode, which changes the file, and would leave no trace of a restore if the start then failed.
+func inspectAsFound(ctx context.Context, path string, lock *filelock.Lock, inspect inspection) error {
+	isBackup, err := looksLikeBackup(lock)
+	if err != nil {
+		return err
+	}
+	if isBackup {
+		if err := checkNoOldLog(path); err != nil {
+			return err
+		}
+	}
+
+	pool, err := sql.Open("sqlite", sqliteDSN(path, "_pragma=busy_timeout(5000)"))
+	if err != nil {
+		return err
+	}
+	defer pool.Close()
+
+	if err := inspect(ctx, pool); err != nil {
+		return err
+	}
+	if !isBackup {
+		return nil
+	}
+	return markBackup(ctx, pool)
 }
 
 // createPrivateFile leaves a file that exists as it is.

@@ -3,12 +3,15 @@ package store
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/jonboulle/clockwork"
+
+	"github.com/jisr-hub/jisr/server/internal/base/crypt"
 )
 
 // There is a reader for each processor, within these bounds.
@@ -28,7 +31,11 @@ type DB struct {
 	Clock clockwork.Clock
 	// OnTally, if it is set before the first write, hears of what has been committed.
 	OnTally func(what Tally, total int64)
+	// JustEncrypted says that its secrets were plain until it was opened.
+	JustEncrypted bool
 
+	// key is nil if secrets are stored plain.
+	key    *crypt.Key
 	engine *engine
 	pool   *database
 	// readers has the connections that no Read is using.
@@ -45,18 +52,37 @@ type DB struct {
 	background sync.WaitGroup
 }
 
-// Open opens a SQLite file or a postgres:// URL, creating and migrating it as needed.
-// It refuses a SQLite file that is open already, here or in another process.
+// Open is OpenWithKey with no key.
 func Open(ctx context.Context, name string, clock clockwork.Clock) (*DB, error) {
+	return OpenWithKey(ctx, name, clock, nil)
+}
+
+// OpenWithKey opens a SQLite file or a postgres:// URL, creating, migrating and encrypting it as
+// needed. It refuses, and leaves unchanged, a database whose secrets need another key. It refuses
+// a SQLite file that is open already, here or in another process.
+func OpenWithKey(ctx context.Context, name string, clock clockwork.Clock, key *crypt.Key) (*DB, error) {
 	e := engineOf(name)
-	pool, err := e.openMigrated(ctx, name)
+	encryption := keyChange{from: nil, to: key}
+	pool, err := e.openMigrated(ctx, name, e.inspectKey(encryption.accept))
 	if err != nil {
 		return nil, err
 	}
+	encrypted, err := encryption.run(ctx, e, pool)
+	if err != nil {
+		return nil, errors.Join(openError(name, err), pool.Close())
+	}
 
+	db := start(e, pool, clock, key)
+	db.JustEncrypted = encrypted
+	return db, nil
+}
+
+// start starts the writers of a database that is migrated.
+func start(e *engine, pool *database, clock clockwork.Clock, key *crypt.Key) *DB {
 	untilClosed, stop := context.WithCancel(context.Background())
 	db := &DB{
 		Clock:     clock,
+		key:       key,
 		engine:    e,
 		pool:      pool,
 		readers:   newReaders(e, pool),
@@ -75,7 +101,7 @@ func Open(ctx context.Context, name string, clock clockwork.Clock) (*DB, error) 
 	} else {
 		db.background.Go(func() { db.runCheckpoints(untilClosed) })
 	}
-	return db, nil
+	return db
 }
 
 func newReaders(e *engine, pool *database) chan *conn {

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"strings"
 	"time"
+
+	"github.com/jisr-hub/jisr/server/internal/base/crypt"
 )
 
 const maxRowsPerInsert = 64
@@ -15,6 +17,7 @@ type Tx struct {
 	Now time.Time
 
 	conn    *conn
+	key     *crypt.Key
 	writes  int
 	topics  []string
 	tallies []Tally
@@ -22,7 +25,7 @@ type Tx struct {
 
 func (db *DB) newTx(c *conn) *Tx {
 	now := db.Clock.Now().UTC().Truncate(time.Microsecond)
-	return &Tx{Now: now, conn: c}
+	return &Tx{Now: now, conn: c, key: db.key}
 }
 
 // NotAfterNow returns the time, or Now if it is in the future.

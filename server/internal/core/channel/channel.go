@@ -4,6 +4,7 @@ package channel
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"net/url"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -28,12 +29,18 @@ type Service struct {
 
 // Settings are a channel's. Each uses some of them.
 type Settings struct {
+	Secrets `json:"-"`
+
+	AppID       int64  `json:"app_id,omitempty"`
+	ShopID      int64  `json:"shop_id,omitempty"`
+	CallbackURL string `json:"callback_url,omitempty"`
+	BaseURL     string `json:"base_url,omitempty"`
+}
+
+// Secrets are the settings that are stored as a secret, apart from the rest.
+type Secrets struct {
 	Secret       string `json:"secret"`
 	LegacyAPIKey string `json:"legacy_api_key,omitempty"`
-	AppID        int64  `json:"app_id,omitempty"`
-	ShopID       int64  `json:"shop_id,omitempty"`
-	CallbackURL  string `json:"callback_url,omitempty"`
-	BaseURL      string `json:"base_url,omitempty"`
 }
 
 // Channel is a channel that is on, and the author of what comes through it.
@@ -49,27 +56,52 @@ type Channel struct {
 type storedChannel struct {
 	shopID       int64
 	connectionID int64
-	settings     Settings
+	// settings have no Secrets if those were dropped.
+	settings Settings
+	secrets  store.Secret
 }
 
 func scanStoredChannel(row store.Row) (storedChannel, error) {
 	var r storedChannel
-	err := row.Scan(&r.shopID, &r.connectionID, store.JSON(&r.settings))
+	err := row.Scan(&r.shopID, &r.connectionID, store.JSON(&r.settings), &r.secrets)
 	return r, err
+}
+
+// load returns a shop's channel, or a NotFound fault if there is no such shop or it is off.
+func (s *Service) load(tx *store.Tx, publicKey string, source jisrv1.Source) (storedChannel, error) {
+	r, found, err := store.One(tx, scanStoredChannel, `
+		SELECT shop_id, connection_id, plain_settings, secrets FROM channels
+		WHERE shop_id = (SELECT id FROM shops WHERE public_key = ?) AND source = ? AND plain_settings IS NOT NULL`,
+		url.PathEscape(publicKey), source)
+	if !found {
+		return storedChannel{}, store.Missing(err, "The shop has no %s channel.", enum.Name(source))
+	}
+	if r.secrets.IsDropped() {
+		return r, nil
+	}
+
+	encoded, err := s.DB.Decrypt(r.secrets)
+	if err != nil {
+		return storedChannel{}, err
+	}
+	if err := json.Unmarshal([]byte(encoded), &r.settings.Secrets); err != nil {
+		// The cause may quote a secret.
+		return storedChannel{}, errors.New("a channel's secrets are not JSON")
+	}
+	return r, nil
 }
 
 // Find returns a shop's channel, or a NotFound fault if there is no such shop or it is off.
 func (s *Service) Find(ctx context.Context, publicKey string, source jisrv1.Source) (*Channel, error) {
 	return store.Query(ctx, s.DB, func(tx *store.Tx) (*Channel, error) {
-		r, found, err := store.One(tx, scanStoredChannel, `
-			SELECT shop_id, connection_id, settings FROM channels
-			WHERE shop_id = (SELECT id FROM shops WHERE public_key = ?) AND source = ? AND settings IS NOT NULL`,
-			url.PathEscape(publicKey), source)
+		r, err := s.load(tx, publicKey, source)
 		if err != nil {
 			return nil, err
 		}
-		if !found {
-			return nil, fault.New(fault.NotFound, "The shop has no %s channel.", enum.Name(source))
+		if r.secrets.IsDropped() {
+			// Unavailable asks the sender to try again.
+			return nil, fault.New(fault.Unavailable,
+				"The channel's secret was dropped with a lost encryption key. The shop must set it again.")
 		}
 
 		caller, err := shop.LoadCaller(tx, r.shopID, r.connectionID)
@@ -88,7 +120,9 @@ func (s *Service) Get(
 ) (*jisrv1.GetChannelsResponse, error) {
 	res := &jisrv1.GetChannelsResponse{}
 	for _, source := range []jisrv1.Source{Keeta, Keysers} {
-		c, err := s.Find(ctx, caller.Shop.GetPublicKey(), source)
+		stored, err := store.Query(ctx, s.DB, func(tx *store.Tx) (storedChannel, error) {
+			return s.load(tx, caller.Shop.GetPublicKey(), source)
+		})
 		if fault.Is(err, fault.NotFound) {
 			continue
 		}
@@ -98,9 +132,9 @@ func (s *Service) Get(
 
 		switch source {
 		case Keeta:
-			res.Keeta = c.asKeeta()
+			res.Keeta = stored.settings.asKeeta()
 		case Keysers:
-			res.Keysers = c.asKeysers()
+			res.Keysers = stored.settings.asKeysers()
 		}
 	}
 	return res, nil
@@ -109,14 +143,23 @@ func (s *Service) Get(
 // turnOn stores a channel's settings. It keeps its connection across being turned
 // off, so that it still knows the orders that it brought.
 func (s *Service) turnOn(ctx context.Context, shopID int64, source jisrv1.Source, settings Settings) error {
-	encoded, err := json.Marshal(settings)
+	plain, err := json.Marshal(settings)
+	if err != nil {
+		return err
+	}
+	encodedSecrets, err := json.Marshal(settings.Secrets)
 	if err != nil {
 		return err
 	}
 
 	return s.DB.Write(ctx, shopID, func(tx *store.Tx) error {
-		updated, err := tx.ExecCount("UPDATE channels SET settings = ? WHERE shop_id = ? AND source = ?",
-			string(encoded), shopID, source)
+		secrets, err := tx.Encrypt(string(encodedSecrets))
+		if err != nil {
+			return err
+		}
+		updated, err := tx.ExecCount(
+			"UPDATE channels SET plain_settings = ?, secrets = ? WHERE shop_id = ? AND source = ?",
+			string(plain), secrets, shopID, source)
 		if err != nil {
 			return err
 		}
@@ -128,13 +171,15 @@ func (s *Service) turnOn(ctx context.Context, shopID int64, source jisrv1.Source
 		if err != nil {
 			return err
 		}
-		return tx.Exec("INSERT INTO channels (shop_id, source, connection_id, settings) VALUES (?, ?, ?, ?)",
-			shopID, source, connectionID, string(encoded))
+		return tx.Exec(
+			"INSERT INTO channels (shop_id, source, connection_id, plain_settings, secrets) VALUES (?, ?, ?, ?, ?)",
+			shopID, source, connectionID, string(plain), secrets)
 	})
 }
 
 func (s *Service) turnOff(ctx context.Context, shopID int64, source jisrv1.Source) error {
 	return s.DB.Write(ctx, shopID, func(tx *store.Tx) error {
-		return tx.Exec("UPDATE channels SET settings = NULL WHERE shop_id = ? AND source = ?", shopID, source)
+		return tx.Exec("UPDATE channels SET plain_settings = NULL, secrets = NULL WHERE shop_id = ? AND source = ?",
+			shopID, source)
 	})
 }

@@ -70,7 +70,7 @@ func keetaSettings(publicKey string, req *jisrv1.SetKeetaChannelRequest) (Settin
 	}
 
 	return Settings{
-		Secret:      req.GetAppSecret(),
+		Secrets:     Secrets{Secret: req.GetAppSecret()},
 		AppID:       appID,
 		ShopID:      shopID,
 		CallbackURL: callbackURL,

@@ -19,10 +19,10 @@ func (s *Service) SetKeysers(
 		return nil, valid.Required("secret")
 	}
 
-	settings := Settings{
+	settings := Settings{Secrets: Secrets{
 		Secret:       req.GetSecret(),
 		LegacyAPIKey: strings.TrimSpace(req.GetLegacyApiKey()),
-	}
+	}}
 	if err := s.turnOn(ctx, caller.Shop.ID, Keysers, settings); err != nil {
 		return nil, err
 	}

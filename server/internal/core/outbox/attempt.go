@@ -46,7 +46,7 @@ func (o *Outbox) recordAll(tx *store.Tx, attempts []attempt) error {
 	if success == nil {
 		return nil
 	}
-	return o.wake(tx, success.delivery.to, success.startedAt)
+	return o.wake(tx, success.delivery.to.Subscription, success.startedAt)
 }
 
 // record stores the attempt and moves its delivery on, minding what has happened to

@@ -31,7 +31,11 @@ func (o *Outbox) Copies(
 	var requests []*jisrv1.SignedRequest
 	for _, to := range subscriptions {
 		for _, message := range o.Messages(to, change) {
-			requests = append(requests, o.signedCopy(to, message, url, tx.Now))
+			request, err := o.signedCopy(to, message, url, tx.Now)
+			if err != nil {
+				return nil, err
+			}
+			requests = append(requests, request)
 		}
 	}
 	return requests, nil
@@ -39,8 +43,8 @@ func (o *Outbox) Copies(
 
 // catchAllSubscription returns a native subscription to every topic, which is not stored.
 func catchAllSubscription(tx *store.Tx, connectionID int64) (*Subscription, error) {
-	secret, _, err := store.One(tx, store.Column[string],
-		"SELECT coalesce(secret, '') FROM connections WHERE id = ?", connectionID)
+	secret, _, err := store.One(tx, store.Column[store.Secret],
+		"SELECT secret FROM connections WHERE id = ?", connectionID)
 	if err != nil {
 		return nil, err
 	}
@@ -54,8 +58,18 @@ func catchAllSubscription(tx *store.Tx, connectionID int64) (*Subscription, erro
 	}, nil
 }
 
-func (o *Outbox) signedCopy(to *Subscription, message Message, url string, now time.Time) *jisrv1.SignedRequest {
-	signed, body := o.Dialects[to.GetDialect()].Sign(message, url, to.secrets(now), now)
+func (o *Outbox) signedCopy(
+	to *Subscription,
+	message Message,
+	url string,
+	now time.Time,
+) (*jisrv1.SignedRequest, error) {
+	signing, err := o.readSigningSecrets(to, now)
+	if err != nil {
+		return nil, err
+	}
+
+	signed, body := o.Dialects[to.GetDialect()].Sign(message, url, signing, now)
 	headers := map[string]string{"Content-Type": "application/json"}
 	for name, values := range signed {
 		headers[name] = values[0]
@@ -65,5 +79,5 @@ func (o *Outbox) signedCopy(to *Subscription, message Message, url string, now t
 		EventType: message.Type,
 		Body:      body,
 		Headers:   headers,
-	}
+	}, nil
 }

@@ -27,6 +27,7 @@ func (o *Outbox) Run(ctx context.Context) {
 	if err := o.releaseLeases(ctx); err != nil {
 		o.Log.Error("release delivery leases", "error", err)
 	}
+	o.warnOfDroppedSecrets(ctx)
 
 	d := &dispatcher{outbox: o, watcher: watcher}
 	for {
@@ -117,6 +118,8 @@ func listBacklogs(tx *store.Tx) ([]backlog, error) {
 			s.id,
 			s.shop_id,
 			(SELECT min(due_at) FROM deliveries WHERE status = 'pending' AND subscription_id = s.id)
-		FROM busy JOIN subscriptions s ON s.id = busy.id
-		WHERE s.suspended IS NULL AND NOT s.deleted AND s.reset_after IS NULL`)
+		FROM busy
+		JOIN subscriptions s ON s.id = busy.id
+		JOIN connections c ON c.id = s.connection_id
+		WHERE s.suspended IS NULL AND NOT s.deleted AND s.reset_after IS NULL AND NOT `+hasDroppedSecret)
 }

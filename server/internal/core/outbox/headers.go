@@ -47,12 +47,15 @@ func (o *Outbox) EditHeaders(tx *store.Tx, s *Subscription, edit HeaderEdit) err
 	}
 
 	dialect := o.Dialects[s.GetDialect()]
-	signed, _ := dialect.Sign(dialect.Sample(s, tx.Now), s.GetUrl(), s.secrets(tx.Now), tx.Now)
+	// Only the names of the signed headers matter, so any secret will do.
+	signed, _ := dialect.Sign(dialect.Sample(s, tx.Now), s.GetUrl(), []string{""}, tx.Now)
 	headers, err := checkHeaders(edit, slices.AppendSeq(slices.Clone(reservedHeaders), maps.Keys(signed)))
 	if err != nil {
 		return err
 	}
-	if maps.Equal(headers, s.headers) {
+	// Headers that cannot be read are replaced.
+	current, err := o.readHeaders(s)
+	if err == nil && maps.Equal(headers, current) {
 		return nil
 	}
 
@@ -87,35 +90,44 @@ func checkHeaders(edit HeaderEdit, reserved []string) (map[string]string, error)
 	return headers, nil
 }
 
-// storeHeaders is the only writer of the column headers.
+// storeHeaders is the only writer of the columns header_names and headers.
 func (s *Subscription) storeHeaders(tx *store.Tx, headers map[string]string) error {
-	s.useHeaders(headers)
-
-	var column string
-	if len(headers) > 0 {
-		encoded, _ := json.Marshal(headers) // Strings always encode.
-		column = string(encoded)
+	if len(headers) == 0 {
+		s.HeaderNames = nil
+		s.headers = store.Secret{}
+		return tx.Exec("UPDATE subscriptions SET header_names = NULL, headers = NULL WHERE id = ?", s.GetId())
 	}
-	return tx.Exec("UPDATE subscriptions SET headers = ? WHERE id = ?", store.NullIfZero(column), s.GetId())
-}
 
-// readHeaders is the only reader of the column headers.
-func (s *Subscription) readHeaders(column string) error {
-	if column == "" {
-		return nil
+	encoded, _ := json.Marshal(headers) // Strings always encode.
+	stored, err := tx.Encrypt(string(encoded))
+	if err != nil {
+		return err
 	}
-	var headers map[string]string
-	if err := json.Unmarshal([]byte(column), &headers); err != nil {
-		// The cause may quote a secret.
-		return fmt.Errorf("the headers of subscription %d cannot be read", s.GetId())
-	}
-	s.useHeaders(headers)
-	return nil
-}
-
-func (s *Subscription) useHeaders(headers map[string]string) {
-	s.headers = headers
 	s.HeaderNames = slices.Sorted(maps.Keys(headers))
+	s.headers = stored
+	return tx.Exec("UPDATE subscriptions SET header_names = ?, headers = ? WHERE id = ?",
+		encodeNames(s.HeaderNames), stored, s.GetId())
+}
+
+// readHeaders is the only reader of the headers' values.
+func (o *Outbox) readHeaders(s *Subscription) (map[string]string, error) {
+	if s.headers.IsZero() {
+		return nil, nil
+	}
+	if s.headers.IsDropped() {
+		return nil, errHeadersDropped
+	}
+	encoded, err := o.DB.Decrypt(s.headers)
+	if err != nil {
+		return nil, err
+	}
+
+	var headers map[string]string
+	if err := json.Unmarshal([]byte(encoded), &headers); err != nil {
+		// The cause may quote a secret.
+		return nil, fmt.Errorf("the headers of subscription %d cannot be read", s.GetId())
+	}
+	return headers, nil
 }
 
 // sameOrigin reports whether two URLs have one scheme, host and port.

@@ -19,7 +19,7 @@ type leasedDelivery struct {
 	// wokenFrom is when it was due, if this is an early try.
 	wokenFrom time.Time
 
-	to       *Subscription
+	to       *recipient
 	schedule Schedule
 	leaseEnd time.Time
 }
@@ -35,7 +35,7 @@ func listDue(tx *store.Tx, to *Subscription, limit int) ([]int64, error) {
 }
 
 // lease leases deliveries that are due.
-func (o *Outbox) lease(tx *store.Tx, to *Subscription, ids []int64) ([]*leasedDelivery, error) {
+func (o *Outbox) lease(tx *store.Tx, to *recipient, ids []int64) ([]*leasedDelivery, error) {
 	schedule := o.Dialects[to.GetDialect()].Schedule
 	leaseEnd := tx.Now.Add(schedule.Timeout + leaseMargin)
 

@@ -13,11 +13,11 @@ const (
 	pieceLength = 6
 )
 
-// excerpt returns the start of a receiver's text, without the values of the subscription's
-// headers, and fit for either database.
-func (s *Subscription) excerpt(text string) string {
+// excerpt returns the start of a receiver's text, without the recipient's secrets,
+// and fit for either database.
+func (r *recipient) excerpt(text string) string {
 	// A secret may lie across the cut.
-	isSecret := s.findSecrets(text[:min(len(text), maxExcerptBytes+pieceLength)])
+	isSecret := r.findSecrets(text[:min(len(text), maxExcerptBytes+pieceLength)])
 
 	var shown strings.Builder
 	for i := range min(len(text), maxExcerptBytes) {
@@ -31,10 +31,13 @@ func (s *Subscription) excerpt(text string) string {
 	return strings.ReplaceAll(strings.ToValidUTF8(shown.String(), "?"), "\x00", "?")
 }
 
-// findSecrets says of each byte of a text whether it repeats a header's value.
-func (s *Subscription) findSecrets(text string) []bool {
+// findSecrets says of each byte of a text whether it repeats a signing secret or a header's value.
+func (r *recipient) findSecrets(text string) []bool {
 	isSecret := make([]bool, len(text))
-	for _, value := range s.headers {
+	for _, secret := range r.signingSecrets {
+		markPieces(isSecret, text, secret)
+	}
+	for _, value := range r.headerValues {
 		markPieces(isSecret, text, value)
 		// A token may come back without the "Bearer" before it.
 		if _, token, hasScheme := strings.Cut(value, " "); hasScheme {

@@ -24,13 +24,17 @@ func (o *Outbox) Test(ctx context.Context, to *Subscription) (*jisrv1.Attempt, e
 	if err := to.checkSendable(); err != nil {
 		return nil, err
 	}
+	recipient, err := o.readSecrets(to, o.DB.Clock.Now())
+	if err != nil {
+		return nil, err
+	}
 
 	slots := o.limiter.acquire(to.GetUrl(), 1)
 	if slots == 0 {
 		return nil, fault.New(fault.Conflict,
 			"The endpoint has %d requests in flight that it has not answered.", MaxInFlight)
 	}
-	result := o.send(ctx, to, sample)
+	result := o.send(ctx, recipient, sample)
 	o.limiter.release(to.GetUrl(), slots)
 
 	if result.acknowledged() {

@@ -51,7 +51,7 @@ type transcript struct {
 }
 
 // send makes one attempt at a message. It is aborted if ctx ends first.
-func (o *Outbox) send(ctx context.Context, to *Subscription, message Message) outcome {
+func (o *Outbox) send(ctx context.Context, to *recipient, message Message) outcome {
 	clock := o.DB.Clock
 	timeout := o.Dialects[to.GetDialect()].Timeout
 	startedAt := clock.Now()
@@ -85,15 +85,15 @@ func (o *Outbox) send(ctx context.Context, to *Subscription, message Message) ou
 }
 
 // post returns an error unless the receiver acknowledges. The transcript is valid either way.
-func (o *Outbox) post(ctx context.Context, to *Subscription, message Message, now time.Time) (transcript, error) {
+func (o *Outbox) post(ctx context.Context, to *recipient, message Message, now time.Time) (transcript, error) {
 	dialect := o.Dialects[to.GetDialect()]
-	signed, payload := dialect.Sign(message, to.GetUrl(), to.secrets(now), now)
+	signed, payload := dialect.Sign(message, to.GetUrl(), to.signingSecrets, now)
 	req, err := newRequest(ctx, to.GetUrl(), signed, payload)
 	if err != nil {
 		return transcript{}, err
 	}
 	shown := req.Header.Clone()
-	for name, value := range to.headers {
+	for name, value := range to.headerValues {
 		req.Header.Set(name, value)
 		shown.Set(name, masked)
 	}

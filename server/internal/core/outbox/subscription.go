@@ -17,15 +17,15 @@ type Subscription struct {
 	// Settings are the dialect's own, in a form of its choosing.
 	Settings string
 	deleted  bool
-	// headers are sent with each delivery. Their values are secrets.
-	headers map[string]string
+	// headers are sent with each delivery. They are a JSON object, whose keys are also in HeaderNames.
+	headers store.Secret
 	// lastReset is the last delivery that an unfinished reset has reached, or 0.
 	lastReset int64
 
 	// These are read from its connection, and never saved.
 	Role           jisrv1.Role
-	secret         string
-	oldSecret      string
+	secret         store.Secret
+	oldSecret      store.Secret
 	oldSecretUntil time.Time
 
 	// These are read from its shop, and never saved.
@@ -38,8 +38,8 @@ type Subscription struct {
 var Subscriptions = store.Listing[*Subscription]{
 	Select: `
 		SELECT s.id, s.shop_id, s.connection_id, s.dialect, s.url, s.topics, s.settings,
-			s.suspended, s.deleted, s.created_at, s.headers, s.expired_deliveries, s.reset_after,
-			c.role, c.secret, c.old_secret, c.old_secret_until,
+			s.suspended, s.deleted, s.created_at, s.header_names, s.headers, s.expired_deliveries, s.reset_after,
+			c.role, c.secret, c.old_secret, c.overlap_until,
 			shops.public_key, shops.name, shops.currency
 		FROM subscriptions s
 		JOIN connections c ON c.id = s.connection_id
@@ -51,19 +51,18 @@ var Subscriptions = store.Listing[*Subscription]{
 
 func scanSubscription(row store.Row) (*Subscription, error) {
 	s := &Subscription{Subscription: &jisrv1.Subscription{}}
-	var headers string
 	err := row.Scan(
 		&s.Id, &s.ShopID, &s.ConnectionId, store.Enum(&s.Dialect), &s.Url, store.JSON(&s.Topics), &s.Settings,
 		store.ZeroIfNull(&s.SuspendedReason), &s.deleted, store.Timestamp(&s.CreatedAt),
-		store.ZeroIfNull(&headers), &s.ExpiredDeliveries, store.ZeroIfNull(&s.lastReset),
-		store.Enum(&s.Role), store.ZeroIfNull(&s.secret), store.ZeroIfNull(&s.oldSecret), store.Time(&s.oldSecretUntil),
+		store.JSON(&s.HeaderNames), &s.headers, &s.ExpiredDeliveries, store.ZeroIfNull(&s.lastReset),
+		store.Enum(&s.Role), &s.secret, &s.oldSecret, store.Time(&s.oldSecretUntil),
 		&s.ShopKey, &s.ShopName, &s.Currency,
 	)
 	if err != nil {
 		return nil, err
 	}
 	s.Suspended = s.GetSuspendedReason() != ""
-	return s, s.readHeaders(headers)
+	return s, nil
 }
 
 // OfShop selects a shop's subscriptions that have not ended.
@@ -118,14 +117,14 @@ func Add(tx *store.Tx, s *Subscription) (*Subscription, error) {
 			topics, settings, created_at
 		) VALUES (?, ?, ?, ?, ?, ?, ?)`,
 		s.ShopID, s.GetConnectionId(), s.GetDialect(), store.NullIfZero(s.GetUrl()),
-		encodeTopics(s.GetTopics()), s.Settings, tx.Now)
+		encodeNames(s.GetTopics()), s.Settings, tx.Now)
 	if err != nil {
 		return nil, err
 	}
 	return loadSubscription(tx, id)
 }
 
-func encodeTopics(names []string) string {
+func encodeNames(names []string) string {
 	encoded, _ := json.Marshal(names) // Strings always encode.
 	return string(encoded)
 }
@@ -137,13 +136,13 @@ func (s *Subscription) usesInbox() bool {
 
 // isPaused reports whether what is due must wait.
 func (s *Subscription) isPaused() bool {
-	return s.GetSuspended() || s.deleted || s.lastReset != 0
+	return s.GetSuspended() || s.deleted || s.lastReset != 0 || s.secret.IsDropped() || s.headers.IsDropped()
 }
 
 // unsendableReason says why nothing can be sent, or is "" if it can.
 func (s *Subscription) unsendableReason() string {
 	switch {
-	case s.secret == "":
+	case s.secret.IsZero():
 		return "the integration is not enabled"
 	case s.Url == nil && !s.usesInbox():
 		return "no outbound_url is set"
@@ -159,19 +158,11 @@ func (s *Subscription) checkSendable() error {
 	return nil
 }
 
-// secrets returns those to sign with, the newest first.
-func (s *Subscription) secrets(now time.Time) []string {
-	if now.Before(s.oldSecretUntil) {
-		return []string{s.secret, s.oldSecret}
-	}
-	return []string{s.secret}
-}
-
 // SetTopics stores the topics, and the settings as they now are.
 func (s *Subscription) SetTopics(tx *store.Tx, names []string) error {
 	s.Topics = names
 	return tx.Exec("UPDATE subscriptions SET topics = ?, settings = ? WHERE id = ?",
-		encodeTopics(names), s.Settings, s.GetId())
+		encodeNames(names), s.Settings, s.GetId())
 }
 
 // SetURL stores a URL that has passed the guard, or removes it for "". What is queued

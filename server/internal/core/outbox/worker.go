@@ -10,6 +10,9 @@ import (
 // writeRetryDelay is the wait before a write that failed is tried again.
 const writeRetryDelay = time.Second
 
+// unreadableDelay is the wait before a secret that could not be read is tried again.
+const unreadableDelay = 5 * time.Second
+
 // worker sends one subscription's deliveries, and ends when none is due.
 type worker struct {
 	outbox         *Outbox
@@ -67,6 +70,7 @@ func (w *worker) run(ctx, sendCtx context.Context) {
 
 		awaitsSlot := claimed.endpointBusy && ctx.Err() == nil
 		if inFlight == 0 && !awaitsSlot {
+			w.pauseIfUnreadable(ctx, claimed)
 			return
 		}
 
@@ -74,6 +78,15 @@ func (w *worker) run(ctx, sendCtx context.Context) {
 		inFlight -= len(finished)
 		unrecorded = append(unrecorded, finished...)
 	}
+}
+
+// pauseIfUnreadable keeps the next worker from starting at once on what is still due.
+func (w *worker) pauseIfUnreadable(ctx context.Context, claimed claim) {
+	if claimed.unreadable == nil {
+		return
+	}
+	w.outbox.Log.Error("deliveries are left waiting", "subscription", w.subscriptionID, "error", claimed.unreadable)
+	sleep(ctx, unreadableDelay)
 }
 
 // deliver makes one attempt, gives back its slot, and passes it to run.
@@ -115,6 +128,9 @@ type claim struct {
 	slots int
 	// endpointBusy says that other requests to the same URL held all its slots.
 	endpointBusy bool
+	// unreadable is why the subscription's secrets could not be read. What is due is left for a
+	// replica that can, and the write still records the attempts that have finished.
+	unreadable error
 }
 
 // recordAndClaim records finished attempts and claims up to limit deliveries, in one write.
@@ -157,12 +173,16 @@ func (w *worker) claimDue(tx *store.Tx, limit int) (claim, error) {
 	if err != nil || len(due) == 0 {
 		return claim{}, err
 	}
+	recipient, err := w.outbox.readSecrets(to, tx.Now)
+	if err != nil {
+		return claim{unreadable: err}, nil
+	}
 	slots := w.outbox.limiter.acquire(to.GetUrl(), len(due))
 	if slots == 0 {
 		return claim{endpointBusy: true}, nil
 	}
 
-	deliveries, err := w.outbox.lease(tx, to, due[:slots])
+	deliveries, err := w.outbox.lease(tx, recipient, due[:slots])
 	return claim{deliveries: deliveries, url: to.GetUrl(), slots: slots}, err
 }
 

@@ -53,8 +53,15 @@ func (a *Authenticator) BySignature(
 	if err != nil {
 		return nil, err
 	}
-	// Anyone can sign with an empty secret.
-	if !HasSecret(caller.Role) || !verify(caller.secret) {
+	if !HasSecret(caller.Role) || caller.secret.IsDropped() {
+		return nil, ErrUnknownKey
+	}
+
+	secret, err := a.shops.DB.Decrypt(caller.secret)
+	if err != nil {
+		return nil, err
+	}
+	if !verify(secret) {
 		return nil, ErrUnknownKey
 	}
 	return caller, nil
@@ -140,7 +147,7 @@ func findCallers(tx *store.Tx, filter *store.Filter) ([]*Caller, error) {
 func scanCaller(row store.Row) (*Caller, error) {
 	c := &Caller{Shop: Shop{Shop: &jisrv1.Shop{}}}
 	targets := append(c.Shop.scanTargets(),
-		&c.ConnectionID, &c.Name, store.Enum(&c.Role), &c.KeyHash, store.ZeroIfNull(&c.secret))
+		&c.ConnectionID, &c.Name, store.Enum(&c.Role), &c.KeyHash, &c.secret)
 	err := row.Scan(targets...)
 	return c, err
 }

@@ -18,7 +18,7 @@ type Caller struct {
 	// Shop is zero for the operator until Enter has named one.
 	Shop Shop
 
-	secret string
+	secret store.Secret
 }
 
 func newOperator(keyHash string) *Caller {

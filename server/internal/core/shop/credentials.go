@@ -100,18 +100,23 @@ func storeKey(tx *store.Tx, connectionID int64, key string) error {
 }
 
 func storeSecret(tx *store.Tx, connectionID int64, secret string, overlap time.Duration) error {
-	if overlap > 0 {
-		return tx.Exec("UPDATE connections SET old_secret = secret, old_secret_until = ?, secret = ? WHERE id = ?",
-			tx.Now.Add(overlap), secret, connectionID)
+	stored, err := tx.Encrypt(secret)
+	if err != nil {
+		return err
 	}
-	return tx.Exec("UPDATE connections SET old_secret = NULL, old_secret_until = NULL, secret = ? WHERE id = ?",
-		secret, connectionID)
+
+	if overlap > 0 {
+		return tx.Exec("UPDATE connections SET old_secret = secret, overlap_until = ?, secret = ? WHERE id = ?",
+			tx.Now.Add(overlap), stored, connectionID)
+	}
+	return tx.Exec("UPDATE connections SET old_secret = NULL, overlap_until = NULL, secret = ? WHERE id = ?",
+		stored, connectionID)
 }
 
 func deleteCredentials(tx *store.Tx, connectionID int64) error {
 	return tx.Exec(`
 		UPDATE connections
-		SET key_hash = NULL, key_hint = NULL, secret = NULL, old_secret = NULL, old_secret_until = NULL
+		SET key_hash = NULL, key_hint = NULL, secret = NULL, old_secret = NULL, overlap_until = NULL
 		WHERE id = ?`,
 		connectionID)
 }
