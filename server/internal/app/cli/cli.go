@@ -35,7 +35,7 @@ type commands struct {
 	Export  exportCommand   `cmd:"" help:"Export the catalog."`
 	Backup  backupCommand   `cmd:"" help:"Copy a running hub's SQLite database to a file."`
 	Version versionCommand  `cmd:"" help:"Print the version."`
-	DB      dbCommands      `cmd:"" name:"db" help:"Move a hub to PostgreSQL, or mark a restore."`
+	DB      dbCommands      `cmd:"" name:"db" help:"Move a hub to PostgreSQL, mark a restore, or change its encryption key."`
 	Listen  listenCommand   `cmd:"" help:"Post a connection's deliveries, signed, to your own machine."`
 	Trigger triggerCommand  `cmd:"" help:"Cause a sample event. It is real: use a shop made for trying things."`
 }

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"bytes"
+	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -15,7 +16,7 @@ type member struct {
 }
 
 // checkMembers returns a fault for an object that can be read in two ways.
-func checkMembers(path string, object jsontext.Value, form *form) error {
+func (d *decoder) checkMembers(path string, object jsontext.Value, form *form) error {
 	// Over RPC a field has several keys, so members are told apart by the field's name.
 	byName := map[string]member{}
 	for key, value := range Members(object) {
@@ -32,7 +33,7 @@ func checkMembers(path string, object jsontext.Value, form *form) error {
 	if !form.isRPC() {
 		return nil
 	}
-	if err := checkClearing(path, byName, form); err != nil {
+	if err := d.checkClearing(path, byName, form); err != nil {
 		return err
 	}
 	return checkOneofs(path, byName, form)
@@ -43,10 +44,13 @@ func givenTwice(path string) error {
 	return fault.Field(path, "is given twice, with different values.")
 }
 
-// checkClearing refuses a null or an empty list that clears a field in the contract's JSON,
-// and leaves it alone in protojson. A camelCase key says which is meant, and so does the
-// field's flag, which a program that writes every default has beside it.
-func checkClearing(path string, byName map[string]member, form *form) error {
+// checkClearing looks for a null or an empty list, which clears a field in the contract's JSON and
+// leaves it alone in protojson. A camelCase key says which is meant, and so does the field's flag,
+// which a program that writes every default has beside it.
+//
+// With neither it is read as protojson, as released programs expect. But where that would leave
+// nothing to do, clearing must have been meant, and it is refused.
+func (d *decoder) checkClearing(path string, byName map[string]member, form *form) error {
 	for _, field := range form.fields {
 		flag := field.Form.GetClearedBy()
 		if flag == "" || field.Form.GetCurrencyPrefix() != "" {
@@ -54,12 +58,29 @@ func checkClearing(path string, byName map[string]member, form *form) error {
 		}
 		given := byName[string(field.Name())]
 		_, hasFlag := byName[flag]
-		if given.key == field.Key && saysNothing(given.value, field) && !hasFlag {
+		if given.key != field.Key || !saysNothing(given.value, field) || hasFlag {
+			continue
+		}
+
+		if !setsAnything(byName) {
 			return fault.Field(joinPath(path, field.Key),
 				"is empty, which over RPC does not clear it: set '%s' to true, or leave it out.", flag)
 		}
+		d.extras = append(d.extras, Extra{Parent: path, Key: field.Key, ClearedBy: flag})
 	}
 	return nil
+}
+
+// identifiers only say what a request is about.
+var identifiers = []string{"shop", "id", "sku", "external_id", "barcode"}
+
+func setsAnything(byName map[string]member) bool {
+	for name, given := range byName {
+		if !slices.Contains(identifiers, name) && !isNull(given.value) && !isEmpty(given.value) {
+			return true
+		}
+	}
+	return false
 }
 
 // checkOneofs refuses two members of a oneof, of which only the later would be kept.

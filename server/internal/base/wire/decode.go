@@ -44,7 +44,7 @@ func (d *decoder) readObject(path string, object jsontext.Value, msg protoreflec
 
 	var first error
 	if d.refusesRepeats {
-		first = checkMembers(path, object, form)
+		first = d.checkMembers(path, object, form)
 	}
 
 	// An envelope's data may come before its type, so both wait until the end.

@@ -9,7 +9,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 )
 
-// Extra is a key that the message has no field for.
+// Extra is a key that the message has no field for, or one whose null was passed over.
 type Extra struct {
 	// Parent is the path of the object that holds it: "" at the top, and in an
 	// envelope's data.
@@ -17,6 +17,8 @@ type Extra struct {
 	Key    string
 	// Meant is the field whose name the key misspells, if there is one.
 	Meant string
+	// ClearedBy is the flag that an RPC must set to clear the field, if the key is one and is empty.
+	ClearedBy string
 
 	value jsontext.Value
 }
@@ -35,6 +37,9 @@ func IgnoresUnknown(desc protoreflect.MessageDescriptor) bool {
 // so only for one that misspells a field or asks for a dry run.
 func CheckExtras(extras []Extra, ignoreUnknown bool) error {
 	for _, extra := range extras {
+		if extra.ClearedBy != "" {
+			continue
+		}
 		path := fault.Quote(extra.Path())
 		if extra.Meant != "" {
 			return fault.New(fault.Invalid, "%s is not a field of this request: write '%s'.", path, extra.Meant)

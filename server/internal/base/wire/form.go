@@ -147,6 +147,9 @@ func (f *form) meant(key string) string {
 	if meant := f.keyByLetters[spelt]; meant != "" {
 		return meant
 	}
+	if meant := f.meantInFils(key); meant != "" {
+		return meant
+	}
 
 	for _, field := range f.fields {
 		prefix := field.Form.GetCurrencyPrefix()
@@ -162,6 +165,19 @@ func (f *form) meant(key string) string {
 		}
 	}
 	return ""
+}
+
+// meantInFils takes such as amount_jod for amount_fils, where the amount has no decimal form.
+func (f *form) meantInFils(key string) string {
+	end := strings.LastIndex(key, "_")
+	if field, _ := f.byCurrencyKey(key); end < 0 || field != nil {
+		return ""
+	}
+	inFils := key[:end] + "_fils"
+	if _, isCurrency := money.Currency(key[end+1:]); !isCurrency || f.byKey[inFils] == nil {
+		return ""
+	}
+	return inFils
 }
 
 var withoutSeparators = strings.NewReplacer("_", "", "-", "")

@@ -87,3 +87,16 @@ func TestAReplyThatComesAfterErasureIsNotKept(t *testing.T) {
 	s.Owner.Await(s.Admin+"/deliveries", `{"deliveries":[{"attempt_count":1}]}`)
 	Equal(t, "tables that still hold it", h.TablesHolding(marker), nil)
 }
+
+func TestErasureReachesAnOrdersEventWhoseTypeWasMisspelt(t *testing.T) {
+	t.Parallel()
+	h := Start(t)
+	s := h.NewShopWithProduct()
+	ref := s.Place("A", 1)
+	data := `{"order_ref":"` + ref + `","reason":"Left with a neighbour"}`
+	s.Result(Event("order.statuschanged", data), Refused("event_type"))
+	s.Result(Event("order.statuschanged", `[1]`), Refused("event_type"))
+
+	s.Owner.Post("/api/customers/"+s.Owner.Get("/api/orders/"+ref).Text("customer_id")+"/erase", "").OK()
+	Equal(t, "the tables that hold the reason", h.TablesHolding("Left with a neighbour"), nil)
+}

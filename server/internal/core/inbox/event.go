@@ -2,6 +2,7 @@ package inbox
 
 import (
 	"cmp"
+	"encoding/json"
 
 	"google.golang.org/protobuf/proto"
 
@@ -32,6 +33,9 @@ func entryOfEvent(shop *jisrv1.Shop, event *jisrv1.Event, fallbackID string) *en
 	// Even a refused event is logged, under as much of it as could be read.
 	e.eventType = wire.EventType(event)
 	e.subject = subjectOf(shop, event)
+	if event.GetData() == nil && !e.typed {
+		e.subject = orderNamedIn(e.body)
+	}
 	e.setID(cmp.Or(event.GetEventId(), fallbackID))
 	if e.refusal != nil {
 		return e
@@ -55,10 +59,36 @@ func (e *entry) decodeBody(into *jisrv1.Event) error {
 
 	extras, err := wire.Decode(e.body, into)
 	for _, extra := range extras[:min(len(extras), maxWarnings)] {
-		path := fault.Quote(extra.Path())
-		e.warn(fault.Warn("unknown_field", "%s is not a field of this event, and was left out.", path))
+		e.warn(warnOfExtra(extra))
 	}
 	return err
+}
+
+func warnOfExtra(extra wire.Extra) fault.Warning {
+	path := fault.Quote(extra.Path())
+	if extra.ClearedBy != "" {
+		return fault.Warn("not_cleared", "%s is null, which over RPC leaves it as it is. To clear it, set '%s'.",
+			path, extra.ClearedBy)
+	}
+	return fault.Warn("unknown_field", "%s is not a field of this event, and was left out.", path)
+}
+
+// orderNamedIn returns the subject of an envelope of no known type whose data names an order, so
+// that erasure finds it, or "".
+func orderNamedIn(body []byte) string {
+	var envelope struct {
+		Data json.RawMessage `json:"data"`
+	}
+	if err := json.Unmarshal(body, &envelope); err != nil || len(envelope.Data) == 0 {
+		return ""
+	}
+	data := &jisrv1.OrderStatusChanged{}
+	_, _ = wire.Decode(envelope.Data, data) // Only its ids are wanted.
+	name := valid.Identifier(cmp.Or(data.GetOrderRef(), data.GetExternalOrderId()))
+	if name == "" {
+		return ""
+	}
+	return topic.OrderSubject(name)
 }
 
 // subjectOf names what an event is about as the event does.

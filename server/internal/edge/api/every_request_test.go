@@ -27,8 +27,8 @@ const invalid = "invalid_argument"
 var (
 	// destroysOrSends names the RPCs that must refuse even a stray parameter.
 	destroysOrSends = regexp.MustCompile(
-		`^(Delete|Disable|Erase|Revoke|Rotate|Provision|Redrive|Replay|Retry|Resume|Confirm|Upload|Undo|` +
-			`Acknowledge|Test|Register)`)
+		`^(Delete|Disable|Erase|Revoke|Rotate|Provision|Redrive|Replay|Retry|Confirm|Upload|Undo|` +
+			`Register)`)
 	// takesStrayParameters names those that must go on passing over one.
 	takesStrayParameters = regexp.MustCompile(
 		`^(SendEvents|(Place|Cancel|Refund|Get)Order|SetOrderStatus|MarkOrderPaid|Request(Invoice|Shipping)|` +

@@ -14,7 +14,7 @@ import (
 
 // lenientWrites pass over a stray parameter, such as ?source=erp, and take the later of two
 // equal keys, because released programs may rely on that. Every other write refuses both:
-// those that destroy or send, and any new one.
+// those that destroy or send much, and any new one.
 var lenientWrites = []protoreflect.Name{
 	"SendEvents",
 	"PlaceOrder", "CancelOrder", "SetOrderStatus", "MarkOrderPaid", "RefundOrder",
@@ -23,7 +23,8 @@ var lenientWrites = []protoreflect.Name{
 	"RepriceQuote", "ApproveQuote", "RejectQuote",
 	"CreateShop", "UpdateShop", "CreateConnection",
 	"SetKeetaChannel", "SetKeysersChannel",
-	"CreateSubscription", "UpdateSubscription", "SuspendSubscription",
+	"CreateSubscription", "UpdateSubscription", "SuspendSubscription", "ResumeSubscription",
+	"AcknowledgeChanges", "TestSubscription", "TestIntegration",
 }
 
 func isLenientWrite(method *Method) bool {
@@ -61,8 +62,9 @@ func isStrayPair(method *Method, pair string) bool {
 		if !wire.IsStray(method.Input(), key, text) {
 			return false
 		}
-		// That route's body is an event, so its caller knows no other fields.
-		if method.Name() == "SendEvents" && !wire.IsStray(eventDescriptor, key, text) {
+		// That route's body is an event, so its caller knows no other fields. But the key says
+		// which shop it is for, and some platforms tag every URL with ?shop=.
+		if method.Name() == "SendEvents" && key != "shop" && !wire.IsStray(eventDescriptor, key, text) {
 			return false
 		}
 	}

@@ -101,6 +101,8 @@ func TestKeetaWantsCodeZeroAndRetriesThreeTimes(t *testing.T) {
 
 	hooks.AnswerWith(http.StatusOK, `{"code":1}`)
 	s.Place("A", 1)
+	// Moving the clock would time out the connector's delivery, if it were still in flight.
+	s.Owner.Await(s.Admin+"/deliveries?status=delivered", `{"deliveries":[{}]}`)
 	delivery := s.LatestDelivery()
 	Equal(t, "the waits", h.RetryWaits(s, delivery), []time.Duration{time.Minute, time.Minute, time.Minute})
 	first := hooks.Next().Want(`{"appId":9007199254740993,"shopId":77}`)
