@@ -50,7 +50,7 @@ func (im *importer) run(ctx context.Context) (err error) {
 	if im.batch.GetMode() == jisrv1.ImportMode_IMPORT_MODE_REPLACE {
 		return im.replace(ctx)
 	}
-	if err := im.importRows(ctx); err != nil {
+	if err := im.importRows(ctx, nil); err != nil {
 		return err
 	}
 	return im.commit(ctx, finish)
@@ -71,8 +71,9 @@ func (im *importer) loadCaller(ctx context.Context) (*shop.Caller, error) {
 }
 
 // importRows reads and checks rows on one goroutine while it writes on another.
-func (im *importer) importRows(ctx context.Context) error {
-	plan, err := im.planSKUs()
+// leaving are the products that will be deactivated afterwards.
+func (im *importer) importRows(ctx context.Context, leaving []int64) error {
+	plan, err := im.planSKUs(leaving)
 	if err != nil {
 		return err
 	}
@@ -93,13 +94,13 @@ func (im *importer) importRows(ctx context.Context) error {
 
 // planSKUs reads the file through for the SKU that it gives each product. It returns nil
 // where no row can need another's SKU.
-func (im *importer) planSKUs() (*catalog.SKUPlan, error) {
+func (im *importer) planSKUs(leaving []int64) (*catalog.SKUPlan, error) {
 	in := im.caller.Shop.Shop
 	if in.GetMatchKey() == jisrv1.MatchKey_MATCH_KEY_SKU || im.batch.options.First {
 		return nil, nil
 	}
 
-	plan := &catalog.SKUPlan{ByKey: map[string]string{}}
+	plan := &catalog.SKUPlan{ByKey: map[string]string{}, Leaving: leaving}
 	for row, err := range im.Reader.Rows(im.file, im.batch.options) {
 		if err != nil {
 			return nil, err

@@ -29,7 +29,7 @@ func (im *importer) replace(ctx context.Context) error {
 	refused := plan.deactivatesTooMany() && !im.batch.options.Force && !passedBefore
 
 	if !refused || dryRun {
-		if err := im.importRows(ctx); err != nil {
+		if err := im.importRows(ctx, plan.absentIDs); err != nil {
 			return err
 		}
 		if err := im.deactivate(ctx, plan.absentIDs); err != nil {
@@ -43,8 +43,18 @@ func (im *importer) replace(ctx context.Context) error {
 			b.markFailed(tx.Tx, invalidData, plan.refusal())
 			return nil
 		}
-		return finish(tx, b)
+		return plan.finish(tx, b)
 	})
+}
+
+func (r replacement) finish(tx *change.Tx, b *storedBatch) error {
+	deactivatedAllAbsent := !b.GetDryRun() && len(r.warnings) == 0 && b.GetProcessedRows() > 0
+	if deactivatedAllAbsent {
+		if err := catalog.NoteReplaced(tx, b.place()); err != nil {
+			return err
+		}
+	}
+	return finish(tx, b)
 }
 
 // replacement is what a replacing file does beside importing its rows.
@@ -92,6 +102,7 @@ func (im *importer) planReplacement(ctx context.Context) (replacement, error) {
 // fileKeys says which products a file's rows are, refused ones included.
 type fileKeys struct {
 	shop     *jisrv1.Shop
+	force    bool
 	rowOfKey map[string]int
 	rowOfSKU map[string]int
 	// unsureRows are those whose key could not be read or trusted, until they match a product.
@@ -103,6 +114,7 @@ type fileKeys struct {
 func (im *importer) readKeys() (*fileKeys, error) {
 	keys := &fileKeys{
 		shop:       im.caller.Shop.Shop,
+		force:      im.batch.options.Force,
 		rowOfKey:   map[string]int{},
 		rowOfSKU:   map[string]int{},
 		unsureRows: map[int]bool{},
@@ -128,6 +140,13 @@ func (k *fileKeys) add(row *Row) {
 	// The identifiers are cut from their line, and would keep all of it in memory.
 	if key != "" {
 		k.rowOfKey[strings.Clone(key)] = row.Number
+	}
+
+	// With force, a sound row under a new key is a new product, which takes over its SKU.
+	if k.force && row.Err == nil && !row.Garbled {
+		if _, refusal := row.Check(k.shop); refusal == nil {
+			return
+		}
 	}
 	sku := valid.Identifier(row.GetSku())
 	k.rowOfSKU[strings.Clone(sku)] = row.Number

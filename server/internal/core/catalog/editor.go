@@ -15,6 +15,8 @@ type Editor struct {
 	// plan is nil for events, and in a shop that matches on SKU.
 	plan *SKUPlan
 
+	// replacedGuard is nil until it has been read.
+	replacedGuard *timeline.Guard
 	// categories has those that have been read or created.
 	categories map[categoryKey]*category
 	// readAhead has what ReadAhead found, by match key in lower case. Each is used once.

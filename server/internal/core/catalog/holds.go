@@ -16,7 +16,7 @@ type hold struct {
 	qty       int64
 	cancelled bool
 	soldAt    time.Time
-	// The shop's system came to know of the sale between sentAt and knownAt.
+	// The shop's system knows of the sale from knownAt, and may have since sentAt.
 	sentAt  time.Time
 	knownAt time.Time
 }
@@ -50,7 +50,7 @@ func salesAfter(tx *store.Tx, productID int64, s stock) (sales, error) {
 		SELECT
 			CAST(coalesce(sum(qty), 0) AS BIGINT),
 			CAST(coalesce(sum(qty) FILTER (WHERE sent_at <= ?), 0) AS BIGINT),
-			CAST(coalesce(sum(qty) FILTER (WHERE sent_at = ? AND EXISTS (
+			CAST(coalesce(sum(qty) FILTER (WHERE known_at = ? AND EXISTS (
 				SELECT 1 FROM orders o
 				JOIN deliveries d ON d.shop_id = o.shop_id AND d.subject = o.subject
 				WHERE o.id = h.order_id AND d.sending
@@ -104,7 +104,7 @@ func saveHold(tx *change.Tx, orderID int64, old, next hold) error {
 // stockAfter returns a product's stock once one of its holds has changed.
 func stockAfter(tx *store.Tx, p *storedProduct, old, next hold) (stock, error) {
 	// The usual case needs no sum, which grows long in a shop that seldom sends a figure.
-	if next.sentAt.After(p.stock.trueUntil()) {
+	if next.sentAt.After(p.stock.trueUntil()) && next.knownAt.After(p.stock.trueAt) {
 		return p.stock.plus(next.liveQty() - old.liveQty()), nil
 	}
 
@@ -162,7 +162,7 @@ func MarkAllKnown(tx *store.Tx, shopID int64) error {
 		return err
 	}
 	// The time is written out so that the partial index is used.
-	query := "UPDATE stock_holds SET sent_at = ?, known_at = ? WHERE shop_id = ? AND known_at = " +
+	query := "UPDATE stock_holds SET known_at = ? WHERE shop_id = ? AND known_at = " +
 		strconv.FormatInt(notKnown.UnixMicro(), 10)
-	return tx.Exec(query, now, now, shopID)
+	return tx.Exec(query, now, shopID)
 }

@@ -47,7 +47,7 @@ var identityScenarios = []Scenario{
 			s.Result(second, Refused("Delete or rename that one first"))
 
 			s.Apply("product.deleted", `{"external_id":"1"}`)
-			s.Result(second, `{"status":"applied","warnings":["~inactive product"]}`)
+			s.Result(second, `{"status":"applied","warnings":["~no longer on sale"]}`)
 			s.Read("A").Want(`{"external_id":"2","is_active":true}`)
 			s.Connector.Get("/api/products?external_id=1").Want(`{"products":[{"sku":"~A~","is_active":false}]}`)
 
@@ -55,6 +55,17 @@ var identityScenarios = []Scenario{
 			s.Result(UpsertEvent("A", `"external_id":"1"`), Refused("belongs to another product"))
 			s.Upsert("B", `"external_id":"1"`)
 			s.Connector.Get("/api/products").Want(`{"products":[{"sku":"B","is_active":true},{"sku":"A"}]}`)
+		},
+	},
+	{
+		Name:     "a forced replacement gives the SKU of a product that it lacks to a new one",
+		Settings: byExternalID,
+		Run: func(_ *testing.T, s *Shop) {
+			s.Import("", fileOfSKUs("A"))
+			const reborn = "external_id,sku,title_en,title_ar\n9,A,Tea,شاي\n"
+			s.Import("?mode=replace", reborn).Want(`{"error_rows":1,"deactivated_products":0}`)
+			s.Import("?mode=replace&force=true", reborn).Want(`{"created_rows":1,"deactivated_products":1}`)
+			s.Storefront.Get("/api/products").Want(`{"products":[{"sku":"A","external_id":"9"}]}`)
 		},
 	},
 	{

@@ -75,6 +75,10 @@ func TestAClockThatIsAheadKeepsItsOrderAndBlocksNothing(t *testing.T) {
 	s.Result(priceEvent(4, `"occurred_at":"2026-06-20T12:10:00Z"`), `{"status":"applied","warnings":"-"}`)
 	s.Result(priceEvent(5, `"occurred_at":"2026-06-20T12:10:03Z"`), `{"status":"applied","warnings":"-"}`)
 
+	// Its time zone is put right, and it is still a little fast.
+	s.Result(priceEvent(5, OccurredAt(195)), warned)
+	s.Result(priceEvent(5, OccurredAt(12)), warned)
+
 	// One date that is absurd holds up neither a right clock nor a wrong one.
 	h.Clock.Advance(time.Minute)
 	for _, next := range []string{OccurredAt(11), OccurredAt(191)} {
@@ -138,6 +142,21 @@ var orderOfWritesScenarios = []Scenario{
 			s.Read("A").Want(`{"price_fils":6}`)
 
 			s.Import(asOf(Epoch.Add(3*time.Hour)), fileWithPrice(7)).Want(`{"warnings":[{"code":"clock_ahead"}]}`)
+		},
+	},
+	{
+		Name: "nothing older than a replacement puts on sale what it lacks",
+		Run: func(t *testing.T, s *Shop) {
+			const threeDaysAgo, twoDaysAgo = -3 * 24 * 60, -2 * 24 * 60
+			s.Apply("product.upserted", Product("GONE", `"is_active":false`), OccurredAt(threeDaysAgo))
+			confirm := preview(s, "", List(Product("GONE"), Product("UNMADE"), Product("A")))
+			s.Import("?mode=replace", fileWithPrice(1))
+
+			s.Result(Event("product.upserted", Product("GONE"), OccurredAt(twoDaysAgo)), Stale)
+			s.Result(Event("product.upserted", Product("UNMADE"), OccurredAt(twoDaysAgo)), Stale)
+			confirm().Want(`{"unchanged_rows":3,"warnings":[{"code":"newer_kept","count":3}]}`)
+			s.Upsert("NEW")
+			Equal(t, "what is on sale", s.Storefront.SKUs(""), []string{"A", "NEW"})
 		},
 	},
 	{

@@ -9,7 +9,8 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
-// notKnown is the sent_at and known_at of a sale that is on its way to the connector. It is later than any figure.
+// notKnown is the sent_at of a sale that the connector has not been sent, and the known_at of
+// one that is on its way there. It is later than any figure.
 var notKnown = time.Date(9999, time.January, 1, 0, 0, 0, 0, time.UTC)
 
 // Sale takes stock for one new order.
@@ -57,7 +58,7 @@ func (s *Sale) Take(sku string, qty int64) (product *jisrv1.Product, enough bool
 		INSERT INTO stock_holds (order_id, product_id, shop_id, qty, sold_at, sent_at, known_at)
 		VALUES (?, ?, ?, ?, ?, ?, ?)
 		ON CONFLICT (order_id, product_id) DO UPDATE SET qty = stock_holds.qty + excluded.qty`,
-		s.orderID, p.id, s.tx.Shop.ID, qty, s.soldAt, s.knownAt, s.knownAt)
+		s.orderID, p.id, s.tx.Shop.ID, qty, s.soldAt, notKnown, s.knownAt)
 	if err != nil {
 		return nil, false, err
 	}

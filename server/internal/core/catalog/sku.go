@@ -19,6 +19,8 @@ const (
 type SKUPlan struct {
 	// ByKey is by the shop's match key.
 	ByKey map[string]string
+	// Leaving has the ids of the products that the file lacks, and is about to deactivate.
+	Leaving []int64
 	// renamed has the ids of the products that got their SKU before their own row came.
 	renamed map[int64]bool
 }
@@ -60,7 +62,7 @@ func (e *Editor) claimSKU(p *storedProduct, sku string, place timeline.Place) (s
 	claim := skuClaim{warnings: first.warnings}
 	for holder := first.product; holder != nil && holder.id != p.id; {
 		to := e.plannedSKU(holder, place)
-		if to == "" && !holder.GetIsActive() {
+		if to == "" && (!holder.GetIsActive() || e.isLeaving(holder, place)) {
 			to = retiredSKU(holder)
 			claim.warnings = append(claim.warnings, e.warnRetired(holder, to))
 		}
@@ -80,6 +82,10 @@ func (e *Editor) claimSKU(p *storedProduct, sku string, place timeline.Place) (s
 
 func (c skuClaim) movesAnyTo(sku string) bool {
 	return slices.ContainsFunc(c.renames, func(r rename) bool { return r.to == sku })
+}
+
+func (e *Editor) isLeaving(p *storedProduct, place timeline.Place) bool {
+	return e.plan != nil && slices.Contains(e.plan.Leaving, p.id) && !p.guards.content.IsLate(place)
 }
 
 // plannedSKU returns the other SKU that the file will give a product, or "".
@@ -103,7 +109,7 @@ func retiredSKU(p *storedProduct) string {
 
 func (e *Editor) warnRetired(p *storedProduct, to string) fault.Warning {
 	column := e.keyColumn()
-	return fault.Warn("sku_reused", "The sku %s was that of an inactive product, whose %s is %s. That one is now %s.",
+	return fault.Warn("sku_reused", "The sku %s was that of a product no longer on sale, whose %s is %s. That one is now %s.",
 		fault.Quote(p.GetSku()), column, fault.Quote(p.identifier(column)), fault.Quote(to))
 }
 

@@ -194,6 +194,31 @@ func TestADelayedFigureFromAClockThatIsAheadLeavesASaleTaken(t *testing.T) {
 	wantSoldOut(s)
 }
 
+func TestALinkInWholeSecondsDoesNotFreeASaleFromAFigureOfThatSecond(t *testing.T) {
+	t.Parallel()
+	h := Start(t)
+	s, ref := sellDuringOutage(h)
+	h.Clock.Advance(1400 * time.Millisecond)
+	second := dated(Epoch.Add(time.Second))
+	s.Apply("stock.changed", figure(1), second)
+	s.Result(LinkEvent(ref, "SO-1", "placed", second), Applied)
+	wantSoldOut(s)
+}
+
+func TestWithNoURLAFigureFromTheSecondOfASaleDoesNotAllowForIt(t *testing.T) {
+	t.Parallel()
+	h := Start(t)
+	s := h.NewShop("")
+	s.Owner.Post(s.Admin+"/integration", `{"outbound_url":""}`).OK()
+	s.Upsert("A", `"price_fils":1,"stock_qty":2`)
+	h.Clock.Advance(1300 * time.Millisecond)
+	s.Place("A", 1)
+
+	// The other one was sold over the counter.
+	s.Apply("stock.changed", figure(1), dated(Epoch.Add(time.Second)))
+	wantSoldOut(s)
+}
+
 func TestALinkFromASlowClockGivesNothingBack(t *testing.T) {
 	t.Parallel()
 	s, ref := sellDuringOutage(Start(t))
@@ -230,6 +255,11 @@ func TestGoodsThatHaveLeftComeBackOnlyByTheConnectorsFigure(t *testing.T) {
 		"delivered": func(s *Shop, ref string) {
 			s.MoveOrder(ref, "delivered")
 			s.MoveOrder(ref, "cancelled")
+		},
+		"with the courier": func(s *Shop, ref string) {
+			s.Connector.Patch("/api/orders/"+ref+"/shipment", `{"status":"collected"}`).OK()
+			s.Result(LinkEvent(ref, "SO-1", "placed"), Applied)
+			s.Cancel(ref)
 		},
 		"the cancellation comes first": func(s *Shop, ref string) {
 			s.MoveOrder(ref, "cancelled")

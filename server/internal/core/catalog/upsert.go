@@ -33,6 +33,17 @@ func (e *Editor) Upsert(in *Input, place timeline.Place) (Upserted, error) {
 	if err != nil {
 		return Upserted{}, err
 	}
+	isReplaced, err := e.isReplacedSince(found.product, place)
+	if err != nil {
+		return Upserted{}, err
+	}
+	if isReplaced {
+		return e.skipReplaced(in), nil
+	}
+	return e.upsertOver(found, in, place)
+}
+
+func (e *Editor) upsertOver(found lookup, in *Input, place timeline.Place) (Upserted, error) {
 	old := found.product
 	state, err := in.fullState(old)
 	if err != nil {

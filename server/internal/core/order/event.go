@@ -2,6 +2,8 @@ package order
 
 import (
 	"fmt"
+	"slices"
+	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
@@ -36,8 +38,7 @@ func ChangeStatus(tx *change.Tx, data *jisrv1.OrderStatusChanged, place timeline
 	if r == nil {
 		return skipUnknown(data), nil
 	}
-	knownAt := r.statusGuard.TrueAt(place)
-	if err := catalog.MarkKnown(tx, r.id, knownAt, knownAt); err != nil {
+	if err := r.markKnown(tx, place); err != nil {
 		return change.Outcome{}, err
 	}
 
@@ -58,6 +59,17 @@ func ChangeStatus(tx *change.Tx, data *jisrv1.OrderStatusChanged, place timeline
 	}
 	warning := fault.Warn("status_kept", "The link was stored, but not the status. %s", outcome.Skipped)
 	return change.Outcome{Warnings: []fault.Warning{warning}}, nil
+}
+
+// markKnown notes that the connector had the order when it sent an event.
+func (r *storedOrder) markKnown(tx *change.Tx, place timeline.Place) error {
+	from := r.statusGuard.TrueAt(place)
+	by := from
+	if place.IsDated() && from.Equal(from.Truncate(time.Second)) {
+		// A date in whole seconds stands for any moment of that second, up to its arrival.
+		by = slices.MinFunc([]time.Time{from.Add(time.Second), place.Arrived}, time.Time.Compare)
+	}
+	return catalog.MarkKnown(tx, r.id, from, by)
 }
 
 // skipUnknown has an event wait if it may have overtaken the one that links its id.

@@ -10,6 +10,7 @@ import (
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 	"github.com/jisr-hub/jisr/server/internal/core/topic"
@@ -128,5 +129,18 @@ func (r *storedOrder) saveShipment(tx *change.Tx, shipment *jisrv1.Shipment) err
 		topicName = topic.ShipmentCreated
 	}
 	r.Shipment = shipment
+
+	if r.GetStatus() == cancelled && r.isWithCourier() {
+		if err := catalog.RestoreSale(tx, r.id); err != nil {
+			return err
+		}
+	}
 	return r.save(tx, topicName)
+}
+
+// isWithCourier reports whether the shipment says that the goods have left the shop.
+func (r *storedOrder) isWithCourier() bool {
+	status := r.GetShipment().GetStatus()
+	return status == jisrv1.ShipmentStatus_SHIPMENT_STATUS_COLLECTED ||
+		status == jisrv1.ShipmentStatus_SHIPMENT_STATUS_DELIVERED
 }

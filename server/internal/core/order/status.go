@@ -164,7 +164,7 @@ func (r *storedOrder) saveCancelled(tx *change.Tx, was jisrv1.OrderStatus) error
 	}
 
 	// Goods that have left come back only by the connector's figure.
-	if was >= dispatched {
+	if was >= dispatched || r.isWithCourier() {
 		return nil
 	}
 	return catalog.CancelSale(tx, r.id)

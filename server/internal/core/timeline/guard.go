@@ -31,7 +31,8 @@ func (g Guard) CompareDate(p Place) int {
 	case g.sharesClockWith(p):
 		return p.Dated.Compare(g.sendersTime())
 	case p.isAhead():
-		return p.Arrived.Compare(g.At)
+		// It counts as now, which is as late as any date that was taken as it came.
+		return p.Arrived.Add(tolerance).Compare(g.At)
 	default:
 		return p.Dated.Compare(g.At)
 	}
@@ -81,5 +82,9 @@ func (g Guard) sendersTime() time.Time {
 
 // sharesClockWith reports whether a write and the value were dated by one clock that is ahead.
 func (g Guard) sharesClockWith(p Place) bool {
-	return g.Lead != 0 && p.isAhead() && (g.lead()-p.lead()).Abs() <= maxLeadGap
+	if g.Lead == 0 || !p.isAhead() {
+		return false
+	}
+	putRight := p.lead() < min(maxDrift, g.lead()/2)
+	return !putRight && (g.lead()-p.lead()).Abs() <= maxLeadGap
 }

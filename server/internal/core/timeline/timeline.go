@@ -43,6 +43,8 @@ const (
 	FileAge = 24 * time.Hour
 	// tolerance is how far ahead a date may be and still be taken as it is.
 	tolerance = 30 * time.Second
+	// maxDrift is how far ahead a clock may be once its time zone has been put right.
+	maxDrift = 15 * time.Minute
 	// maxLeadGap is how much two leads may differ and be one clock's. It is wider than any time zone.
 	maxLeadGap = 24 * time.Hour
 )

@@ -4,7 +4,11 @@
 -- +goose Up
 CREATE TABLE shop_clocks (
   shop_id INTEGER PRIMARY KEY,
-  latest  INTEGER NOT NULL
+  latest  INTEGER NOT NULL,
+  -- The guard of the last file that replaced the catalog.
+  replaced_at      INTEGER,
+  replaced_arrived INTEGER,
+  replaced_dated   INTEGER NOT NULL DEFAULT FALSE
 ) STRICT;
 
 -- Each part of a product has a timeline.Guard: *_at, *_lead, *_arrived and *_dated.
@@ -33,7 +37,7 @@ ALTER TABLE products ADD COLUMN stock_true_at INTEGER;
 ALTER TABLE products ADD COLUMN stock_held INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE products ADD COLUMN stock_held_least INTEGER NOT NULL DEFAULT 0;
 
--- sent_at and known_at are in the year 9999 while the order is on its way to the connector.
+-- sent_at is in the year 9999 until the connector has taken the order, and so is known_at while it is on its way.
 ALTER TABLE stock_holds DROP COLUMN fence;
 ALTER TABLE stock_holds ADD COLUMN shop_id INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE stock_holds ADD COLUMN sold_at INTEGER NOT NULL DEFAULT 0;
