@@ -109,7 +109,8 @@ func retiredSKU(p *storedProduct) string {
 
 func (e *Editor) warnRetired(p *storedProduct, to string) fault.Warning {
 	column := e.keyColumn()
-	return fault.Warn("sku_reused", "The sku %s was that of a product no longer on sale, whose %s is %s. That one is now %s.",
+	return fault.Warn("sku_reused",
+		"The sku %s was that of a product no longer on sale, whose %s is %s. That one is now %s.",
 		fault.Quote(p.GetSku()), column, fault.Quote(p.identifier(column)), fault.Quote(to))
 }
 
