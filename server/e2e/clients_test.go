@@ -56,13 +56,18 @@ func testClient(t *testing.T, language string) {
 
 	t.Run("scenarios", func(t *testing.T) { runScenarios(t, hub, client) })
 
-	// The rest has nothing to do with the database, so once is enough.
-	if OnPostgres() {
-		return
-	}
-	t.Run("released functions", func(t *testing.T) { testReleasedFunctions(t, language) })
+	// The rest has nothing to do with the engine. In the first pass it fills the wait for leases.
+	t.Run("released functions", func(t *testing.T) {
+		OnlyOnce(t)
+		t.Parallel()
+		testReleasedFunctions(t, language)
+	})
 	for _, source := range []string{"package", "git"} {
-		t.Run("example from "+source, func(t *testing.T) { testExample(t, hub, client, source) })
+		t.Run("example from "+source, func(t *testing.T) {
+			OnlyOnce(t)
+			t.Parallel()
+			testExample(t, hub, client, source)
+		})
 	}
 }
 

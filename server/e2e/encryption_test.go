@@ -130,7 +130,7 @@ func TestALostKeyIsGivenUpOnlyWhenTheOperatorSaysSo(t *testing.T) {
 }
 
 func TestABadKeyFileStopsTheStartAndAnOpenOneIsWarnedOf(t *testing.T) {
-	onceIsEnough(t)
+	OnlyOnce(t)
 	t.Parallel()
 	db := NewDatabase(t)
 	contains(t, refusalToServe(t, db, newKeyFile(t, "z")), "must hold 64 hex digits")

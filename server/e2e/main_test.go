@@ -35,7 +35,8 @@ func buildAndRun(m *testing.M) int {
 	defer os.RemoveAll(folder)
 
 	binaryPath = filepath.Join(folder, "jisr")
-	build := exec.Command("go", "build", "-o", binaryPath, "../cmd/jisr")
+	// Debugging tables take two fifths of the link.
+	build := exec.Command("go", "build", "-ldflags=-s -w", "-o", binaryPath, "../cmd/jisr")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if output, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v\n%s", err, output))

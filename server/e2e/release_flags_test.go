@@ -6,10 +6,12 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
 func TestEveryReleasedCommandAndFlagIsStillThere(t *testing.T) {
-	onceIsEnough(t)
+	OnlyOnce(t)
 	t.Parallel()
 	keepsSurface(t, "flags", flagSurface(t))
 

@@ -12,7 +12,7 @@ import (
 
 // An edit to a released migration would never reach the databases that have run it.
 func TestNoReleasedMigrationIsEdited(t *testing.T) {
-	onceIsEnough(t)
+	OnlyOnce(t)
 	keepsSurface(t, "migrations", migrationSurface(t, checkout))
 
 	const first = "server/internal/base/store/migrations/sqlite/001_schema.sql"

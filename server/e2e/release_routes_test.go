@@ -66,7 +66,7 @@ GET /shops/{shop}/quotes/1
 `
 
 func TestEveryReleasedRouteAndFieldIsStillThere(t *testing.T) {
-	onceIsEnough(t)
+	OnlyOnce(t)
 	t.Parallel()
 	hub := serve(t, NewDatabase(t))
 	keepsSurface(t, "routes", routeSurface(t, hub))

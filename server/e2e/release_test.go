@@ -91,10 +91,3 @@ func TestRecordingASurface(t *testing.T) {
 		Must(t, os.WriteFile(filepath.Join(release, name+".txt"), []byte(text), 0o644))
 	}
 }
-
-// onceIsEnough leaves a test that has nothing to do with the database to one pass.
-func onceIsEnough(t *testing.T) {
-	if OnPostgres() {
-		t.Skip("it runs in the pass on SQLite")
-	}
-}

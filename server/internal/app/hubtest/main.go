@@ -31,6 +31,7 @@ func Main(m *testing.M) int {
 	if code != 0 || !engineMatters.Load() {
 		return code
 	}
+	secondPass = true
 	return runOnPostgres(m)
 }
 
@@ -44,6 +45,8 @@ func MainPostgresFirst(m *testing.M) int {
 	if code := runOnPostgres(m); code != 0 {
 		return code
 	}
+	// Without PostgreSQL there has been no first pass.
+	secondPass = postgresURL != ""
 	postgresURL = ""
 	fmt.Println("On SQLite:")
 	return m.Run()
@@ -93,6 +96,17 @@ var engineMatters atomic.Bool
 func OnPostgres() bool {
 	engineMatters.Store(true)
 	return postgresURL != ""
+}
+
+// secondPass is set once every test has run on one engine.
+var secondPass bool
+
+// OnlyOnce leaves a test that has nothing to do with the engine to the first pass.
+func OnlyOnce(t testing.TB) {
+	t.Helper()
+	if secondPass {
+		t.Skip("it ran in the first pass")
+	}
 }
 
 // OnlyOnPostgres leaves a test to that pass.

@@ -1,4 +1,4 @@
-// Command linkonce is go test, with the tests of the rules and dialects in one binary. Each of
+// Command linkonce is go test, with most of the tests that start a hub in one binary. Each of
 // those packages would link a whole hub of its own, which takes longer than most of their tests.
 //
 //	linkonce [go test's flags] -- packages
@@ -23,7 +23,7 @@ import (
 const home = "server/internal/app/hubtest/linkonce"
 
 // joinable matches the packages whose tests start hubs, and read no file of their own folder.
-var joinable = regexp.MustCompile(`/server/internal/(core/|edge/dialect/|app/hub$)`)
+var joinable = regexp.MustCompile(`/server/internal/(core/|edge/dialect/|edge/catalogfile(/export)?$|app/hub$)`)
 
 // listedPackage is what go list says of a package.
 type listedPackage struct {
