@@ -11,8 +11,6 @@ import (
 // keyCheckSetting is the row of hub_settings that an encrypted database has. Its value is a keyCheck.
 const keyCheckSetting = "encryption_key_check"
 
-const selectKeyCheck = "SELECT value FROM hub_settings WHERE name = '" + keyCheckSetting + "'"
-
 // keyLock is the advisory lock that a change of key takes, and that writers of secrets share. It is no shop's id.
 const keyLock int64 = -1
 
@@ -36,18 +34,15 @@ func (c keyCheck) fits(key *crypt.Key) bool {
 }
 
 func readKeyCheck(tx *Tx) (keyCheck, error) {
-	check, _, err := One(tx, Column[keyCheck], selectKeyCheck)
-	return check, err
+	check, _, err := tx.Setting(keyCheckSetting)
+	return keyCheck(check), err
 }
 
 func storeKeyCheck(tx *Tx, key *crypt.Key) error {
-	if err := tx.Exec("DELETE FROM hub_settings WHERE name = ?", keyCheckSetting); err != nil {
-		return err
-	}
 	if key == nil {
-		return nil
+		return tx.DeleteSetting(keyCheckSetting)
 	}
-	return tx.Exec("INSERT INTO hub_settings (name, value) VALUES (?, ?)", keyCheckSetting, key.Encrypt("check"))
+	return tx.SetSetting(keyCheckSetting, key.Encrypt("check"))
 }
 
 // holdKey keeps the key as it is until the commit. It does not wait for a change that has
@@ -91,7 +86,7 @@ func (e *engine) inspectKey(accept func(keyCheck) error) inspection {
 		}
 
 		var check keyCheck
-		err = pool.QueryRowContext(ctx, selectKeyCheck).Scan(&check)
+		err = pool.QueryRowContext(ctx, selectSetting, keyCheckSetting).Scan(&check)
 		if err != nil && !errors.Is(err, sql.ErrNoRows) {
 			return err
 		}

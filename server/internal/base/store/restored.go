@@ -55,10 +55,7 @@ func MarkRestored(ctx context.Context, name string, restore Restore) error {
 	}
 	defer opened.Close()
 
-	_, err = opened.ExecContext(ctx, `
-		INSERT INTO hub_settings (name, value) VALUES ($1, $2)
-		ON CONFLICT (name) DO UPDATE SET value = excluded.value`,
-		restoredSetting, restore.Since.UTC().Format(time.RFC3339))
+	_, err = opened.ExecContext(ctx, upsertSetting, restoredSetting, restore.Since.UTC().Format(time.RFC3339))
 	if err != nil {
 		return fmt.Errorf("mark %s, which must be a hub's database: %w", Redacted(name), err)
 	}

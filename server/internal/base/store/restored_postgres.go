@@ -36,10 +36,7 @@ func markIfMoved(tx *Tx) error {
 		}
 	}
 
-	return tx.Exec(`
-		INSERT INTO hub_settings (name, value) VALUES (?, ?)
-		ON CONFLICT (name) DO UPDATE SET value = excluded.value`,
-		homeSetting, home)
+	return tx.SetSetting(homeSetting, home)
 }
 
 func findHome(tx *Tx) (string, error) {
@@ -59,7 +56,7 @@ func findHome(tx *Tx) (string, error) {
 }
 
 func hasMoved(tx *Tx, home string) (bool, error) {
-	lastHome, found, err := One(tx, Column[string], "SELECT value FROM hub_settings WHERE name = ?", homeSetting)
+	lastHome, found, err := tx.Setting(homeSetting)
 	if err != nil {
 		return false, err
 	}

@@ -11,18 +11,16 @@ import (
 // secrets' earlier forms have been cleared out of it, so that a crash only puts that off.
 const scrubSetting = "scrub_due"
 
-const clearScrubDue = "DELETE FROM hub_settings WHERE name = '" + scrubSetting + "'"
-
 func setScrubDue(tx *Tx, due bool) error {
 	if !due {
-		return tx.Exec(clearScrubDue)
+		return tx.DeleteSetting(scrubSetting)
 	}
-	return tx.Exec("INSERT INTO hub_settings (name, value) VALUES (?, '') ON CONFLICT (name) DO NOTHING", scrubSetting)
+	return tx.SetSetting(scrubSetting, "")
 }
 
 func (e *engine) scrubIfDue(ctx context.Context, pool *database) error {
 	var due bool
-	const query = "SELECT EXISTS (SELECT 1 FROM hub_settings WHERE name = $1)"
+	const query = "SELECT EXISTS (" + selectSetting + ")"
 	if err := pool.QueryRowContext(ctx, query, scrubSetting).Scan(&due); err != nil {
 		return err
 	}
@@ -34,7 +32,7 @@ func (e *engine) scrubIfDue(ctx context.Context, pool *database) error {
 		return fmt.Errorf("the secrets now have the new key, but their earlier copies are not yet cleared away, "+
 			"which the next start tries again: %w", err)
 	}
-	_, err := pool.ExecContext(ctx, clearScrubDue)
+	_, err := pool.ExecContext(ctx, deleteSetting, scrubSetting)
 	return err
 }
 

@@ -102,10 +102,7 @@ func skip(tx *store.Tx, lost *lostStretch) error {
 			return err
 		}
 	}
-	return tx.Exec(`
-		INSERT INTO hub_settings (name, value) VALUES (?, ?)
-		ON CONFLICT (name) DO UPDATE SET value = excluded.value`,
-		skippedAtSetting, strconv.FormatInt(tx.Now.UnixMicro(), 10))
+	return tx.SetSetting(skippedAtSetting, strconv.FormatInt(tx.Now.UnixMicro(), 10))
 }
 
 // startOfLoss returns a time at which the counters were no further than the database has them.
@@ -115,7 +112,7 @@ func startOfLoss(tx *store.Tx) (time.Time, error) {
 	if err != nil {
 		return time.Time{}, err
 	}
-	skippedAt, err := selectTime(tx, "SELECT CAST(value AS BIGINT) FROM hub_settings WHERE name = ?", skippedAtSetting)
+	skippedAt, err := lastSkip(tx)
 	if err != nil {
 		return time.Time{}, err
 	}
@@ -129,8 +126,20 @@ func startOfLoss(tx *store.Tx) (time.Time, error) {
 	return start, nil
 }
 
+// lastSkip returns zero if there has been none.
+func lastSkip(tx *store.Tx) (time.Time, error) {
+	value, found, err := tx.Setting(skippedAtSetting)
+	if err != nil || !found {
+		return time.Time{}, err
+	}
+	micros, err := strconv.ParseInt(value, 10, 64)
+	return time.UnixMicro(micros), err
+}
+
 func lastWrite(tx *store.Tx) (time.Time, error) {
-	last, err := selectTime(tx, `
+	var last time.Time
+	scan := func(row store.Row) error { return row.Scan(store.Time(&last)) }
+	err := tx.Each(scan, `
 		SELECT max(moment) FROM (
 			SELECT created_at AS moment FROM shops
 			UNION ALL SELECT changes_dropped_at FROM shops
@@ -143,12 +152,4 @@ func lastWrite(tx *store.Tx) (time.Time, error) {
 		return store.CreatedAt(tx)
 	}
 	return last, nil
-}
-
-// selectTime returns zero for NULL, or for no row.
-func selectTime(tx *store.Tx, query string, args ...any) (time.Time, error) {
-	var moment time.Time
-	scan := func(row store.Row) error { return row.Scan(store.Time(&moment)) }
-	err := tx.Each(scan, query, args...)
-	return moment, err
 }

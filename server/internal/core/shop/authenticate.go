@@ -190,14 +190,13 @@ func (s *Service) SetOperatorToken(ctx context.Context, given string) (made stri
 
 func settleOperatorToken(tx *store.Tx, given string) (operatorToken, error) {
 	if given != "" {
-		if err := tx.Exec("DELETE FROM hub_settings WHERE name = ?", operatorHashSetting); err != nil {
+		if err := tx.DeleteSetting(operatorHashSetting); err != nil {
 			return operatorToken{}, err
 		}
 		return operatorToken{hash: hashKey(given)}, nil
 	}
 
-	stored, found, err := store.One(tx, store.Column[string],
-		"SELECT value FROM hub_settings WHERE name = ?", operatorHashSetting)
+	stored, found, err := tx.Setting(operatorHashSetting)
 	if err != nil {
 		return operatorToken{}, err
 	}
@@ -207,7 +206,7 @@ func settleOperatorToken(tx *store.Tx, given string) (operatorToken, error) {
 
 	made := newKey(operatorTokenPrefix)
 	hash := hashKey(made)
-	if err := tx.Exec("INSERT INTO hub_settings (name, value) VALUES (?, ?)", operatorHashSetting, hash); err != nil {
+	if err := tx.SetSetting(operatorHashSetting, hash); err != nil {
 		return operatorToken{}, err
 	}
 	return operatorToken{hash: hash, made: made}, nil
