@@ -31,6 +31,12 @@ const (
 	Format_FORMAT_CSV         Format = 2
 	Format_FORMAT_XML         Format = 3
 	Format_FORMAT_XLSX        Format = 4
+	// An OpenDocument spreadsheet. It is read, and not exported.
+	Format_FORMAT_ODS Format = 5
+	// An Excel 97-2003 workbook. It is read, and not exported.
+	Format_FORMAT_XLS Format = 6
+	// A page's tables, as many systems save under the name .xls. It is read, and not exported.
+	Format_FORMAT_HTML Format = 7
 )
 
 // Enum value maps for Format.
@@ -41,6 +47,9 @@ var (
 		2: "FORMAT_CSV",
 		3: "FORMAT_XML",
 		4: "FORMAT_XLSX",
+		5: "FORMAT_ODS",
+		6: "FORMAT_XLS",
+		7: "FORMAT_HTML",
 	}
 	Format_value = map[string]int32{
 		"FORMAT_UNSPECIFIED": 0,
@@ -48,6 +57,9 @@ var (
 		"FORMAT_CSV":         2,
 		"FORMAT_XML":         3,
 		"FORMAT_XLSX":        4,
+		"FORMAT_ODS":         5,
+		"FORMAT_XLS":         6,
+		"FORMAT_HTML":        7,
 	}
 )
 
@@ -91,6 +103,9 @@ const (
 	Layout_LAYOUT_GOOGLE      Layout = 5
 	Layout_LAYOUT_SALLA       Layout = 6
 	Layout_LAYOUT_ZID         Layout = 7
+	// A table of no known platform, whose columns are recognised from their names and values.
+	Layout_LAYOUT_SHEET Layout = 8
+	Layout_LAYOUT_WIX   Layout = 9
 )
 
 // Enum value maps for Layout.
@@ -104,6 +119,8 @@ var (
 		5: "LAYOUT_GOOGLE",
 		6: "LAYOUT_SALLA",
 		7: "LAYOUT_ZID",
+		8: "LAYOUT_SHEET",
+		9: "LAYOUT_WIX",
 	}
 	Layout_value = map[string]int32{
 		"LAYOUT_UNSPECIFIED": 0,
@@ -114,6 +131,8 @@ var (
 		"LAYOUT_GOOGLE":      5,
 		"LAYOUT_SALLA":       6,
 		"LAYOUT_ZID":         7,
+		"LAYOUT_SHEET":       8,
+		"LAYOUT_WIX":         9,
 	}
 )
 
@@ -149,7 +168,8 @@ type ImportMode int32
 
 const (
 	ImportMode_IMPORT_MODE_UNSPECIFIED ImportMode = 0
-	// Each row is a product's full state.
+	// Each row makes or changes a product. A canonical row is its full state, and any
+	// other changes only what the file has a column for.
 	ImportMode_IMPORT_MODE_UPSERT ImportMode = 1
 	// Each row changes only the file's columns, of a product that exists.
 	ImportMode_IMPORT_MODE_MERGE ImportMode = 2
@@ -414,14 +434,26 @@ type Batch struct {
 	UnchangedRows int32 `protobuf:"varint,22,opt,name=unchanged_rows,json=unchangedRows,proto3" json:"unchanged_rows,omitempty"`
 	// Products that a replacement deactivated.
 	DeactivatedProducts int32 `protobuf:"varint,23,opt,name=deactivated_products,json=deactivatedProducts,proto3" json:"deactivated_products,omitempty"`
-	// In a dry run, the first 10 rows as they were understood.
+	// In a dry run, 10 rows as they were understood: the first that change something.
 	Preview []*RowPreview `protobuf:"bytes,24,rep,name=preview,proto3" json:"preview,omitempty"`
 	// Imported rows that changed a product's stock.
 	StockRows int32 `protobuf:"varint,25,opt,name=stock_rows,json=stockRows,proto3" json:"stock_rows,omitempty"`
 	// For a dry run that has been confirmed: the batch that imports its file.
 	ConfirmedBatchId int64 `protobuf:"varint,26,opt,name=confirmed_batch_id,json=confirmedBatchId,proto3" json:"confirmed_batch_id,omitempty"`
 	// When its file was true, if the uploader said.
-	AsOf          *timestamppb.Timestamp `protobuf:"bytes,27,opt,name=as_of,json=asOf,proto3" json:"as_of,omitempty"`
+	AsOf *timestamppb.Timestamp `protobuf:"bytes,27,opt,name=as_of,json=asOf,proto3" json:"as_of,omitempty"`
+	// What it did to each field of the products that were there already.
+	FieldChanges []*FieldChange `protobuf:"bytes,28,rep,name=field_changes,json=fieldChanges,proto3" json:"field_changes,omitempty"`
+	// For a sheet: what each of its columns was taken for.
+	Columns []*FileColumn `protobuf:"bytes,29,rep,name=columns,proto3" json:"columns,omitempty"`
+	// For a workbook: the names of the sheets that were read.
+	Sheets []string `protobuf:"bytes,30,rep,name=sheets,proto3" json:"sheets,omitempty"`
+	// Whether UndoBatch would take it back.
+	Undoable bool `protobuf:"varint,31,opt,name=undoable,proto3" json:"undoable,omitempty"`
+	// For an import that has been undone: the batch that takes it back.
+	UndoBatchId int64 `protobuf:"varint,32,opt,name=undo_batch_id,json=undoBatchId,proto3" json:"undo_batch_id,omitempty"`
+	// For such a batch: the import that it takes back.
+	UndoneBatchId int64 `protobuf:"varint,33,opt,name=undone_batch_id,json=undoneBatchId,proto3" json:"undone_batch_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -645,6 +677,176 @@ func (x *Batch) GetAsOf() *timestamppb.Timestamp {
 	return nil
 }
 
+func (x *Batch) GetFieldChanges() []*FieldChange {
+	if x != nil {
+		return x.FieldChanges
+	}
+	return nil
+}
+
+func (x *Batch) GetColumns() []*FileColumn {
+	if x != nil {
+		return x.Columns
+	}
+	return nil
+}
+
+func (x *Batch) GetSheets() []string {
+	if x != nil {
+		return x.Sheets
+	}
+	return nil
+}
+
+func (x *Batch) GetUndoable() bool {
+	if x != nil {
+		return x.Undoable
+	}
+	return false
+}
+
+func (x *Batch) GetUndoBatchId() int64 {
+	if x != nil {
+		return x.UndoBatchId
+	}
+	return 0
+}
+
+func (x *Batch) GetUndoneBatchId() int64 {
+	if x != nil {
+		return x.UndoneBatchId
+	}
+	return 0
+}
+
+// How many products a batch changed one field of.
+type FieldChange struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The field's name in a product's JSON, such as "price_fils".
+	Field string `protobuf:"bytes,1,opt,name=field,proto3" json:"field,omitempty"`
+	// Products in which it got another value, or its first.
+	Changed int32 `protobuf:"varint,2,opt,name=changed,proto3" json:"changed,omitempty"`
+	// Products in which it had a value, and now has none.
+	Cleared       int32 `protobuf:"varint,3,opt,name=cleared,proto3" json:"cleared,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FieldChange) Reset() {
+	*x = FieldChange{}
+	mi := &file_jisr_v1_batch_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FieldChange) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FieldChange) ProtoMessage() {}
+
+func (x *FieldChange) ProtoReflect() protoreflect.Message {
+	mi := &file_jisr_v1_batch_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FieldChange.ProtoReflect.Descriptor instead.
+func (*FieldChange) Descriptor() ([]byte, []int) {
+	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *FieldChange) GetField() string {
+	if x != nil {
+		return x.Field
+	}
+	return ""
+}
+
+func (x *FieldChange) GetChanged() int32 {
+	if x != nil {
+		return x.Changed
+	}
+	return 0
+}
+
+func (x *FieldChange) GetCleared() int32 {
+	if x != nil {
+		return x.Cleared
+	}
+	return 0
+}
+
+// One column of a sheet.
+type FileColumn struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its name, as the file has it.
+	Name string `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// What it was taken for, as a key of a column map, such as "sku". Empty if it was not used.
+	Field string `protobuf:"bytes,2,opt,name=field,proto3" json:"field,omitempty"`
+	// Its first few values, cut short.
+	Samples       []string `protobuf:"bytes,3,rep,name=samples,proto3" json:"samples,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FileColumn) Reset() {
+	*x = FileColumn{}
+	mi := &file_jisr_v1_batch_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FileColumn) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FileColumn) ProtoMessage() {}
+
+func (x *FileColumn) ProtoReflect() protoreflect.Message {
+	mi := &file_jisr_v1_batch_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FileColumn.ProtoReflect.Descriptor instead.
+func (*FileColumn) Descriptor() ([]byte, []int) {
+	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *FileColumn) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *FileColumn) GetField() string {
+	if x != nil {
+		return x.Field
+	}
+	return ""
+}
+
+func (x *FileColumn) GetSamples() []string {
+	if x != nil {
+		return x.Samples
+	}
+	return nil
+}
+
 // A row as it was understood.
 type RowPreview struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -653,14 +855,18 @@ type RowPreview struct {
 	// What it would do.
 	Effect RowEffect `protobuf:"varint,2,opt,name=effect,proto3,enum=jisr.v1.RowEffect" json:"effect,omitempty"`
 	// The product as it would be, without descriptions, images and metadata.
-	Product       *Product `protobuf:"bytes,3,opt,name=product,proto3" json:"product,omitempty"`
+	Product *Product `protobuf:"bytes,3,opt,name=product,proto3" json:"product,omitempty"`
+	// The product as it is, in the same way. Unset for a new one.
+	Before *Product `protobuf:"bytes,4,opt,name=before,proto3" json:"before,omitempty"`
+	// The fields that would change, named as in `field_changes`.
+	ChangedFields []string `protobuf:"bytes,5,rep,name=changed_fields,json=changedFields,proto3" json:"changed_fields,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *RowPreview) Reset() {
 	*x = RowPreview{}
-	mi := &file_jisr_v1_batch_proto_msgTypes[1]
+	mi := &file_jisr_v1_batch_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -672,7 +878,7 @@ func (x *RowPreview) String() string {
 func (*RowPreview) ProtoMessage() {}
 
 func (x *RowPreview) ProtoReflect() protoreflect.Message {
-	mi := &file_jisr_v1_batch_proto_msgTypes[1]
+	mi := &file_jisr_v1_batch_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -685,7 +891,7 @@ func (x *RowPreview) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RowPreview.ProtoReflect.Descriptor instead.
 func (*RowPreview) Descriptor() ([]byte, []int) {
-	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{1}
+	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *RowPreview) GetRow() int32 {
@@ -709,6 +915,20 @@ func (x *RowPreview) GetProduct() *Product {
 	return nil
 }
 
+func (x *RowPreview) GetBefore() *Product {
+	if x != nil {
+		return x.Before
+	}
+	return nil
+}
+
+func (x *RowPreview) GetChangedFields() []string {
+	if x != nil {
+		return x.ChangedFields
+	}
+	return nil
+}
+
 // A row that was refused.
 type RowError struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -726,7 +946,7 @@ type RowError struct {
 
 func (x *RowError) Reset() {
 	*x = RowError{}
-	mi := &file_jisr_v1_batch_proto_msgTypes[2]
+	mi := &file_jisr_v1_batch_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -738,7 +958,7 @@ func (x *RowError) String() string {
 func (*RowError) ProtoMessage() {}
 
 func (x *RowError) ProtoReflect() protoreflect.Message {
-	mi := &file_jisr_v1_batch_proto_msgTypes[2]
+	mi := &file_jisr_v1_batch_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -751,7 +971,7 @@ func (x *RowError) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RowError.ProtoReflect.Descriptor instead.
 func (*RowError) Descriptor() ([]byte, []int) {
-	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{2}
+	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *RowError) GetRow() int32 {
@@ -797,7 +1017,7 @@ type BatchWarning struct {
 
 func (x *BatchWarning) Reset() {
 	*x = BatchWarning{}
-	mi := &file_jisr_v1_batch_proto_msgTypes[3]
+	mi := &file_jisr_v1_batch_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -809,7 +1029,7 @@ func (x *BatchWarning) String() string {
 func (*BatchWarning) ProtoMessage() {}
 
 func (x *BatchWarning) ProtoReflect() protoreflect.Message {
-	mi := &file_jisr_v1_batch_proto_msgTypes[3]
+	mi := &file_jisr_v1_batch_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -822,7 +1042,7 @@ func (x *BatchWarning) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BatchWarning.ProtoReflect.Descriptor instead.
 func (*BatchWarning) Descriptor() ([]byte, []int) {
-	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{3}
+	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *BatchWarning) GetCode() string {
@@ -861,7 +1081,7 @@ type RowWarning struct {
 
 func (x *RowWarning) Reset() {
 	*x = RowWarning{}
-	mi := &file_jisr_v1_batch_proto_msgTypes[4]
+	mi := &file_jisr_v1_batch_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -873,7 +1093,7 @@ func (x *RowWarning) String() string {
 func (*RowWarning) ProtoMessage() {}
 
 func (x *RowWarning) ProtoReflect() protoreflect.Message {
-	mi := &file_jisr_v1_batch_proto_msgTypes[4]
+	mi := &file_jisr_v1_batch_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -886,7 +1106,7 @@ func (x *RowWarning) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use RowWarning.ProtoReflect.Descriptor instead.
 func (*RowWarning) Descriptor() ([]byte, []int) {
-	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{4}
+	return file_jisr_v1_batch_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *RowWarning) GetRow() int32 {
@@ -914,7 +1134,7 @@ var File_jisr_v1_batch_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_batch_proto_rawDesc = "" +
 	"\n" +
-	"\x13jisr/v1/batch.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto\"\x86\t\n" +
+	"\x13jisr/v1/batch.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto\"\x98\v\n" +
 	"\x05Batch\x12\x19\n" +
 	"\bbatch_id\x18\x01 \x01(\x03R\abatchId\x12,\n" +
 	"\x06status\x18\x02 \x01(\x0e2\x14.jisr.v1.BatchStatusR\x06status\x12\x1d\n" +
@@ -949,13 +1169,30 @@ const file_jisr_v1_batch_proto_rawDesc = "" +
 	"\n" +
 	"stock_rows\x18\x19 \x01(\x05R\tstockRows\x124\n" +
 	"\x12confirmed_batch_id\x18\x1a \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01R\x10confirmedBatchId\x127\n" +
-	"\x05as_of\x18\x1b \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\x04asOfB\x10\n" +
-	"\x0e_error_summary\"v\n" +
+	"\x05as_of\x18\x1b \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\x04asOf\x12A\n" +
+	"\rfield_changes\x18\x1c \x03(\v2\x14.jisr.v1.FieldChangeB\x06\x8a\xa8\x19\x02\x10\x01R\ffieldChanges\x125\n" +
+	"\acolumns\x18\x1d \x03(\v2\x13.jisr.v1.FileColumnB\x06\x8a\xa8\x19\x02\x10\x01R\acolumns\x12\x1e\n" +
+	"\x06sheets\x18\x1e \x03(\tB\x06\x8a\xa8\x19\x02\x10\x01R\x06sheets\x12\x1a\n" +
+	"\bundoable\x18\x1f \x01(\bR\bundoable\x12*\n" +
+	"\rundo_batch_id\x18  \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01R\vundoBatchId\x12.\n" +
+	"\x0fundone_batch_id\x18! \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01R\rundoneBatchIdB\x10\n" +
+	"\x0e_error_summary\"W\n" +
+	"\vFieldChange\x12\x14\n" +
+	"\x05field\x18\x01 \x01(\tR\x05field\x12\x18\n" +
+	"\achanged\x18\x02 \x01(\x05R\achanged\x12\x18\n" +
+	"\acleared\x18\x03 \x01(\x05R\acleared\"X\n" +
+	"\n" +
+	"FileColumn\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
+	"\x05field\x18\x02 \x01(\tR\x05field\x12 \n" +
+	"\asamples\x18\x03 \x03(\tB\x06\x8a\xa8\x19\x02\x10\x01R\asamples\"\xd7\x01\n" +
 	"\n" +
 	"RowPreview\x12\x10\n" +
 	"\x03row\x18\x01 \x01(\x05R\x03row\x12*\n" +
 	"\x06effect\x18\x02 \x01(\x0e2\x12.jisr.v1.RowEffectR\x06effect\x12*\n" +
-	"\aproduct\x18\x03 \x01(\v2\x10.jisr.v1.ProductR\aproduct\"`\n" +
+	"\aproduct\x18\x03 \x01(\v2\x10.jisr.v1.ProductR\aproduct\x120\n" +
+	"\x06before\x18\x04 \x01(\v2\x10.jisr.v1.ProductB\x06\x8a\xa8\x19\x02\x10\x01R\x06before\x12-\n" +
+	"\x0echanged_fields\x18\x05 \x03(\tB\x06\x8a\xa8\x19\x02\x10\x01R\rchangedFields\"`\n" +
 	"\bRowError\x12\x10\n" +
 	"\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n" +
 	"\x04line\x18\x02 \x01(\x05R\x04line\x12\x14\n" +
@@ -969,7 +1206,7 @@ const file_jisr_v1_batch_proto_rawDesc = "" +
 	"RowWarning\x12\x10\n" +
 	"\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n" +
 	"\x04line\x18\x02 \x01(\x05R\x04line\x12\x18\n" +
-	"\amessage\x18\x03 \x01(\tR\amessage*b\n" +
+	"\amessage\x18\x03 \x01(\tR\amessage*\x93\x01\n" +
 	"\x06Format\x12\x16\n" +
 	"\x12FORMAT_UNSPECIFIED\x10\x00\x12\x0f\n" +
 	"\vFORMAT_JSON\x10\x01\x12\x0e\n" +
@@ -977,7 +1214,12 @@ const file_jisr_v1_batch_proto_rawDesc = "" +
 	"FORMAT_CSV\x10\x02\x12\x0e\n" +
 	"\n" +
 	"FORMAT_XML\x10\x03\x12\x0f\n" +
-	"\vFORMAT_XLSX\x10\x04*\xab\x01\n" +
+	"\vFORMAT_XLSX\x10\x04\x12\x0e\n" +
+	"\n" +
+	"FORMAT_ODS\x10\x05\x12\x0e\n" +
+	"\n" +
+	"FORMAT_XLS\x10\x06\x12\x0f\n" +
+	"\vFORMAT_HTML\x10\a*\xcd\x01\n" +
 	"\x06Layout\x12\x16\n" +
 	"\x12LAYOUT_UNSPECIFIED\x10\x00\x12\x14\n" +
 	"\x10LAYOUT_CANONICAL\x10\x01\x12\x12\n" +
@@ -987,7 +1229,10 @@ const file_jisr_v1_batch_proto_rawDesc = "" +
 	"\rLAYOUT_GOOGLE\x10\x05\x12\x10\n" +
 	"\fLAYOUT_SALLA\x10\x06\x12\x0e\n" +
 	"\n" +
-	"LAYOUT_ZID\x10\a*q\n" +
+	"LAYOUT_ZID\x10\a\x12\x10\n" +
+	"\fLAYOUT_SHEET\x10\b\x12\x0e\n" +
+	"\n" +
+	"LAYOUT_WIX\x10\t*q\n" +
 	"\n" +
 	"ImportMode\x12\x1b\n" +
 	"\x17IMPORT_MODE_UNSPECIFIED\x10\x00\x12\x16\n" +
@@ -1023,7 +1268,7 @@ func file_jisr_v1_batch_proto_rawDescGZIP() []byte {
 }
 
 var file_jisr_v1_batch_proto_enumTypes = make([]protoimpl.EnumInfo, 6)
-var file_jisr_v1_batch_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
+var file_jisr_v1_batch_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_jisr_v1_batch_proto_goTypes = []any{
 	(Format)(0),                   // 0: jisr.v1.Format
 	(Layout)(0),                   // 1: jisr.v1.Layout
@@ -1032,33 +1277,38 @@ var file_jisr_v1_batch_proto_goTypes = []any{
 	(BatchStatus)(0),              // 4: jisr.v1.BatchStatus
 	(BatchErrorKind)(0),           // 5: jisr.v1.BatchErrorKind
 	(*Batch)(nil),                 // 6: jisr.v1.Batch
-	(*RowPreview)(nil),            // 7: jisr.v1.RowPreview
-	(*RowError)(nil),              // 8: jisr.v1.RowError
-	(*BatchWarning)(nil),          // 9: jisr.v1.BatchWarning
-	(*RowWarning)(nil),            // 10: jisr.v1.RowWarning
-	(*timestamppb.Timestamp)(nil), // 11: google.protobuf.Timestamp
-	(*Product)(nil),               // 12: jisr.v1.Product
+	(*FieldChange)(nil),           // 7: jisr.v1.FieldChange
+	(*FileColumn)(nil),            // 8: jisr.v1.FileColumn
+	(*RowPreview)(nil),            // 9: jisr.v1.RowPreview
+	(*RowError)(nil),              // 10: jisr.v1.RowError
+	(*BatchWarning)(nil),          // 11: jisr.v1.BatchWarning
+	(*RowWarning)(nil),            // 12: jisr.v1.RowWarning
+	(*timestamppb.Timestamp)(nil), // 13: google.protobuf.Timestamp
+	(*Product)(nil),               // 14: jisr.v1.Product
 }
 var file_jisr_v1_batch_proto_depIdxs = []int32{
 	4,  // 0: jisr.v1.Batch.status:type_name -> jisr.v1.BatchStatus
 	5,  // 1: jisr.v1.Batch.error_kind:type_name -> jisr.v1.BatchErrorKind
-	8,  // 2: jisr.v1.Batch.errors:type_name -> jisr.v1.RowError
-	9,  // 3: jisr.v1.Batch.warnings:type_name -> jisr.v1.BatchWarning
+	10, // 2: jisr.v1.Batch.errors:type_name -> jisr.v1.RowError
+	11, // 3: jisr.v1.Batch.warnings:type_name -> jisr.v1.BatchWarning
 	0,  // 4: jisr.v1.Batch.format:type_name -> jisr.v1.Format
-	11, // 5: jisr.v1.Batch.created_at:type_name -> google.protobuf.Timestamp
-	11, // 6: jisr.v1.Batch.finished_at:type_name -> google.protobuf.Timestamp
+	13, // 5: jisr.v1.Batch.created_at:type_name -> google.protobuf.Timestamp
+	13, // 6: jisr.v1.Batch.finished_at:type_name -> google.protobuf.Timestamp
 	1,  // 7: jisr.v1.Batch.layout:type_name -> jisr.v1.Layout
 	2,  // 8: jisr.v1.Batch.mode:type_name -> jisr.v1.ImportMode
-	7,  // 9: jisr.v1.Batch.preview:type_name -> jisr.v1.RowPreview
-	11, // 10: jisr.v1.Batch.as_of:type_name -> google.protobuf.Timestamp
-	3,  // 11: jisr.v1.RowPreview.effect:type_name -> jisr.v1.RowEffect
-	12, // 12: jisr.v1.RowPreview.product:type_name -> jisr.v1.Product
-	10, // 13: jisr.v1.BatchWarning.examples:type_name -> jisr.v1.RowWarning
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	9,  // 9: jisr.v1.Batch.preview:type_name -> jisr.v1.RowPreview
+	13, // 10: jisr.v1.Batch.as_of:type_name -> google.protobuf.Timestamp
+	7,  // 11: jisr.v1.Batch.field_changes:type_name -> jisr.v1.FieldChange
+	8,  // 12: jisr.v1.Batch.columns:type_name -> jisr.v1.FileColumn
+	3,  // 13: jisr.v1.RowPreview.effect:type_name -> jisr.v1.RowEffect
+	14, // 14: jisr.v1.RowPreview.product:type_name -> jisr.v1.Product
+	14, // 15: jisr.v1.RowPreview.before:type_name -> jisr.v1.Product
+	12, // 16: jisr.v1.BatchWarning.examples:type_name -> jisr.v1.RowWarning
+	17, // [17:17] is the sub-list for method output_type
+	17, // [17:17] is the sub-list for method input_type
+	17, // [17:17] is the sub-list for extension type_name
+	17, // [17:17] is the sub-list for extension extendee
+	0,  // [0:17] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_batch_proto_init() }
@@ -1075,7 +1325,7 @@ func file_jisr_v1_batch_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_jisr_v1_batch_proto_rawDesc), len(file_jisr_v1_batch_proto_rawDesc)),
 			NumEnums:      6,
-			NumMessages:   5,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

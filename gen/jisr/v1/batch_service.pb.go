@@ -639,6 +639,98 @@ func (x *ConfirmBatchResponse) GetBatch() *Batch {
 	return nil
 }
 
+// Names the import to take back.
+type UndoBatchRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The import's id.
+	BatchId       int64 `protobuf:"varint,1,opt,name=batch_id,json=batchId,proto3" json:"batch_id,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *UndoBatchRequest) Reset() {
+	*x = UndoBatchRequest{}
+	mi := &file_jisr_v1_batch_service_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *UndoBatchRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*UndoBatchRequest) ProtoMessage() {}
+
+func (x *UndoBatchRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_jisr_v1_batch_service_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use UndoBatchRequest.ProtoReflect.Descriptor instead.
+func (*UndoBatchRequest) Descriptor() ([]byte, []int) {
+	return file_jisr_v1_batch_service_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *UndoBatchRequest) GetBatchId() int64 {
+	if x != nil {
+		return x.BatchId
+	}
+	return 0
+}
+
+// The undoing that was queued.
+type UndoBatchResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The new batch.
+	Batch         *Batch `protobuf:"bytes,1,opt,name=batch,proto3" json:"batch,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *UndoBatchResponse) Reset() {
+	*x = UndoBatchResponse{}
+	mi := &file_jisr_v1_batch_service_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *UndoBatchResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*UndoBatchResponse) ProtoMessage() {}
+
+func (x *UndoBatchResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_jisr_v1_batch_service_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use UndoBatchResponse.ProtoReflect.Descriptor instead.
+func (*UndoBatchResponse) Descriptor() ([]byte, []int) {
+	return file_jisr_v1_batch_service_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *UndoBatchResponse) GetBatch() *Batch {
+	if x != nil {
+		return x.Batch
+	}
+	return nil
+}
+
 var File_jisr_v1_batch_service_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_batch_service_proto_rawDesc = "" +
@@ -689,7 +781,11 @@ const file_jisr_v1_batch_service_proto_rawDesc = "" +
 	"\x13ConfirmBatchRequest\x12\x19\n" +
 	"\bbatch_id\x18\x01 \x01(\x03R\abatchId\"<\n" +
 	"\x14ConfirmBatchResponse\x12$\n" +
-	"\x05batch\x18\x01 \x01(\v2\x0e.jisr.v1.BatchR\x05batch2\x84\x06\n" +
+	"\x05batch\x18\x01 \x01(\v2\x0e.jisr.v1.BatchR\x05batch\"-\n" +
+	"\x10UndoBatchRequest\x12\x19\n" +
+	"\bbatch_id\x18\x01 \x01(\x03R\abatchId\"9\n" +
+	"\x11UndoBatchResponse\x12$\n" +
+	"\x05batch\x18\x01 \x01(\v2\x0e.jisr.v1.BatchR\x05batch2\x8d\a\n" +
 	"\fBatchService\x12\x80\x01\n" +
 	"\vUploadBatch\x12\x1b.jisr.v1.UploadBatchRequest\x1a\x1c.jisr.v1.UploadBatchResponse\"6\x82\xa8\x19\b\n" +
 	"\x02\x01\x04\x10\x02\x18\"\x82\xd3\xe4\x93\x02$:\x04fileb\x05batch\"\x15/api/integration/bulk\x12\xb0\x01\n" +
@@ -701,7 +797,9 @@ const file_jisr_v1_batch_service_proto_rawDesc = "" +
 	"RetryBatch\x12\x1a.jisr.v1.RetryBatchRequest\x1a\x1b.jisr.v1.RetryBatchResponse\"I\x82\xa8\x19\x03\n" +
 	"\x01\x04\x82\xd3\xe4\x93\x02<:\x01*b\x05batch\"0/api/admin/shops/{shop}/batches/{batch_id}/retry\x12\x92\x01\n" +
 	"\fConfirmBatch\x12\x1c.jisr.v1.ConfirmBatchRequest\x1a\x1d.jisr.v1.ConfirmBatchResponse\"E\x82\xa8\x19\x04\n" +
-	"\x02\x01\x04\x82\xd3\xe4\x93\x024:\x01*b\x05batch\"(/api/integration/bulk/{batch_id}/confirm\x90\x02\x02B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3"
+	"\x02\x01\x04\x82\xd3\xe4\x93\x024:\x01*b\x05batch\"(/api/integration/bulk/{batch_id}/confirm\x90\x02\x02\x12\x86\x01\n" +
+	"\tUndoBatch\x12\x19.jisr.v1.UndoBatchRequest\x1a\x1a.jisr.v1.UndoBatchResponse\"B\x82\xa8\x19\x04\n" +
+	"\x02\x01\x04\x82\xd3\xe4\x93\x021:\x01*b\x05batch\"%/api/integration/bulk/{batch_id}/undo\x90\x02\x02B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3"
 
 var (
 	file_jisr_v1_batch_service_proto_rawDescOnce sync.Once
@@ -715,7 +813,7 @@ func file_jisr_v1_batch_service_proto_rawDescGZIP() []byte {
 	return file_jisr_v1_batch_service_proto_rawDescData
 }
 
-var file_jisr_v1_batch_service_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
+var file_jisr_v1_batch_service_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_jisr_v1_batch_service_proto_goTypes = []any{
 	(*UploadBatchRequest)(nil),    // 0: jisr.v1.UploadBatchRequest
 	(*UploadBatchResponse)(nil),   // 1: jisr.v1.UploadBatchResponse
@@ -727,39 +825,44 @@ var file_jisr_v1_batch_service_proto_goTypes = []any{
 	(*RetryBatchResponse)(nil),    // 7: jisr.v1.RetryBatchResponse
 	(*ConfirmBatchRequest)(nil),   // 8: jisr.v1.ConfirmBatchRequest
 	(*ConfirmBatchResponse)(nil),  // 9: jisr.v1.ConfirmBatchResponse
-	nil,                           // 10: jisr.v1.UploadBatchRequest.ColumnMapEntry
-	(Format)(0),                   // 11: jisr.v1.Format
-	(Layout)(0),                   // 12: jisr.v1.Layout
-	(ImportMode)(0),               // 13: jisr.v1.ImportMode
-	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
-	(*Batch)(nil),                 // 15: jisr.v1.Batch
+	(*UndoBatchRequest)(nil),      // 10: jisr.v1.UndoBatchRequest
+	(*UndoBatchResponse)(nil),     // 11: jisr.v1.UndoBatchResponse
+	nil,                           // 12: jisr.v1.UploadBatchRequest.ColumnMapEntry
+	(Format)(0),                   // 13: jisr.v1.Format
+	(Layout)(0),                   // 14: jisr.v1.Layout
+	(ImportMode)(0),               // 15: jisr.v1.ImportMode
+	(*timestamppb.Timestamp)(nil), // 16: google.protobuf.Timestamp
+	(*Batch)(nil),                 // 17: jisr.v1.Batch
 }
 var file_jisr_v1_batch_service_proto_depIdxs = []int32{
-	11, // 0: jisr.v1.UploadBatchRequest.format:type_name -> jisr.v1.Format
-	12, // 1: jisr.v1.UploadBatchRequest.layout:type_name -> jisr.v1.Layout
-	13, // 2: jisr.v1.UploadBatchRequest.mode:type_name -> jisr.v1.ImportMode
-	10, // 3: jisr.v1.UploadBatchRequest.column_map:type_name -> jisr.v1.UploadBatchRequest.ColumnMapEntry
-	14, // 4: jisr.v1.UploadBatchRequest.as_of:type_name -> google.protobuf.Timestamp
-	15, // 5: jisr.v1.UploadBatchResponse.batch:type_name -> jisr.v1.Batch
-	15, // 6: jisr.v1.GetBatchResponse.batch:type_name -> jisr.v1.Batch
-	15, // 7: jisr.v1.ListBatchesResponse.batches:type_name -> jisr.v1.Batch
-	15, // 8: jisr.v1.RetryBatchResponse.batch:type_name -> jisr.v1.Batch
-	15, // 9: jisr.v1.ConfirmBatchResponse.batch:type_name -> jisr.v1.Batch
-	0,  // 10: jisr.v1.BatchService.UploadBatch:input_type -> jisr.v1.UploadBatchRequest
-	2,  // 11: jisr.v1.BatchService.GetBatch:input_type -> jisr.v1.GetBatchRequest
-	4,  // 12: jisr.v1.BatchService.ListBatches:input_type -> jisr.v1.ListBatchesRequest
-	6,  // 13: jisr.v1.BatchService.RetryBatch:input_type -> jisr.v1.RetryBatchRequest
-	8,  // 14: jisr.v1.BatchService.ConfirmBatch:input_type -> jisr.v1.ConfirmBatchRequest
-	1,  // 15: jisr.v1.BatchService.UploadBatch:output_type -> jisr.v1.UploadBatchResponse
-	3,  // 16: jisr.v1.BatchService.GetBatch:output_type -> jisr.v1.GetBatchResponse
-	5,  // 17: jisr.v1.BatchService.ListBatches:output_type -> jisr.v1.ListBatchesResponse
-	7,  // 18: jisr.v1.BatchService.RetryBatch:output_type -> jisr.v1.RetryBatchResponse
-	9,  // 19: jisr.v1.BatchService.ConfirmBatch:output_type -> jisr.v1.ConfirmBatchResponse
-	15, // [15:20] is the sub-list for method output_type
-	10, // [10:15] is the sub-list for method input_type
-	10, // [10:10] is the sub-list for extension type_name
-	10, // [10:10] is the sub-list for extension extendee
-	0,  // [0:10] is the sub-list for field type_name
+	13, // 0: jisr.v1.UploadBatchRequest.format:type_name -> jisr.v1.Format
+	14, // 1: jisr.v1.UploadBatchRequest.layout:type_name -> jisr.v1.Layout
+	15, // 2: jisr.v1.UploadBatchRequest.mode:type_name -> jisr.v1.ImportMode
+	12, // 3: jisr.v1.UploadBatchRequest.column_map:type_name -> jisr.v1.UploadBatchRequest.ColumnMapEntry
+	16, // 4: jisr.v1.UploadBatchRequest.as_of:type_name -> google.protobuf.Timestamp
+	17, // 5: jisr.v1.UploadBatchResponse.batch:type_name -> jisr.v1.Batch
+	17, // 6: jisr.v1.GetBatchResponse.batch:type_name -> jisr.v1.Batch
+	17, // 7: jisr.v1.ListBatchesResponse.batches:type_name -> jisr.v1.Batch
+	17, // 8: jisr.v1.RetryBatchResponse.batch:type_name -> jisr.v1.Batch
+	17, // 9: jisr.v1.ConfirmBatchResponse.batch:type_name -> jisr.v1.Batch
+	17, // 10: jisr.v1.UndoBatchResponse.batch:type_name -> jisr.v1.Batch
+	0,  // 11: jisr.v1.BatchService.UploadBatch:input_type -> jisr.v1.UploadBatchRequest
+	2,  // 12: jisr.v1.BatchService.GetBatch:input_type -> jisr.v1.GetBatchRequest
+	4,  // 13: jisr.v1.BatchService.ListBatches:input_type -> jisr.v1.ListBatchesRequest
+	6,  // 14: jisr.v1.BatchService.RetryBatch:input_type -> jisr.v1.RetryBatchRequest
+	8,  // 15: jisr.v1.BatchService.ConfirmBatch:input_type -> jisr.v1.ConfirmBatchRequest
+	10, // 16: jisr.v1.BatchService.UndoBatch:input_type -> jisr.v1.UndoBatchRequest
+	1,  // 17: jisr.v1.BatchService.UploadBatch:output_type -> jisr.v1.UploadBatchResponse
+	3,  // 18: jisr.v1.BatchService.GetBatch:output_type -> jisr.v1.GetBatchResponse
+	5,  // 19: jisr.v1.BatchService.ListBatches:output_type -> jisr.v1.ListBatchesResponse
+	7,  // 20: jisr.v1.BatchService.RetryBatch:output_type -> jisr.v1.RetryBatchResponse
+	9,  // 21: jisr.v1.BatchService.ConfirmBatch:output_type -> jisr.v1.ConfirmBatchResponse
+	11, // 22: jisr.v1.BatchService.UndoBatch:output_type -> jisr.v1.UndoBatchResponse
+	17, // [17:23] is the sub-list for method output_type
+	11, // [11:17] is the sub-list for method input_type
+	11, // [11:11] is the sub-list for extension type_name
+	11, // [11:11] is the sub-list for extension extendee
+	0,  // [0:11] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_batch_service_proto_init() }
@@ -775,7 +878,7 @@ func file_jisr_v1_batch_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_jisr_v1_batch_service_proto_rawDesc), len(file_jisr_v1_batch_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   11,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

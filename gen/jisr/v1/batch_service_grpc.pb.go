@@ -24,6 +24,7 @@ const (
 	BatchService_ListBatches_FullMethodName  = "/jisr.v1.BatchService/ListBatches"
 	BatchService_RetryBatch_FullMethodName   = "/jisr.v1.BatchService/RetryBatch"
 	BatchService_ConfirmBatch_FullMethodName = "/jisr.v1.BatchService/ConfirmBatch"
+	BatchService_UndoBatch_FullMethodName    = "/jisr.v1.BatchService/UndoBatch"
 )
 
 // BatchServiceClient is the client API for BatchService service.
@@ -47,6 +48,9 @@ type BatchServiceClient interface {
 	// Imports for real the file of a dry run that was done in the last day, as a
 	// new batch. A second call returns that same batch.
 	ConfirmBatch(ctx context.Context, in *ConfirmBatchRequest, opts ...grpc.CallOption) (*ConfirmBatchResponse, error)
+	// Takes an import back, as a new batch. What has been written or sold since
+	// then stays. A second call returns that same batch.
+	UndoBatch(ctx context.Context, in *UndoBatchRequest, opts ...grpc.CallOption) (*UndoBatchResponse, error)
 }
 
 type batchServiceClient struct {
@@ -107,6 +111,16 @@ func (c *batchServiceClient) ConfirmBatch(ctx context.Context, in *ConfirmBatchR
 	return out, nil
 }
 
+func (c *batchServiceClient) UndoBatch(ctx context.Context, in *UndoBatchRequest, opts ...grpc.CallOption) (*UndoBatchResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(UndoBatchResponse)
+	err := c.cc.Invoke(ctx, BatchService_UndoBatch_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // BatchServiceServer is the server API for BatchService service.
 // All implementations should embed UnimplementedBatchServiceServer
 // for forward compatibility.
@@ -128,6 +142,9 @@ type BatchServiceServer interface {
 	// Imports for real the file of a dry run that was done in the last day, as a
 	// new batch. A second call returns that same batch.
 	ConfirmBatch(context.Context, *ConfirmBatchRequest) (*ConfirmBatchResponse, error)
+	// Takes an import back, as a new batch. What has been written or sold since
+	// then stays. A second call returns that same batch.
+	UndoBatch(context.Context, *UndoBatchRequest) (*UndoBatchResponse, error)
 }
 
 // UnimplementedBatchServiceServer should be embedded to have
@@ -151,6 +168,9 @@ func (UnimplementedBatchServiceServer) RetryBatch(context.Context, *RetryBatchRe
 }
 func (UnimplementedBatchServiceServer) ConfirmBatch(context.Context, *ConfirmBatchRequest) (*ConfirmBatchResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ConfirmBatch not implemented")
+}
+func (UnimplementedBatchServiceServer) UndoBatch(context.Context, *UndoBatchRequest) (*UndoBatchResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method UndoBatch not implemented")
 }
 func (UnimplementedBatchServiceServer) testEmbeddedByValue() {}
 
@@ -262,6 +282,24 @@ func _BatchService_ConfirmBatch_Handler(srv interface{}, ctx context.Context, de
 	return interceptor(ctx, in, info, handler)
 }
 
+func _BatchService_UndoBatch_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(UndoBatchRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(BatchServiceServer).UndoBatch(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: BatchService_UndoBatch_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(BatchServiceServer).UndoBatch(ctx, req.(*UndoBatchRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // BatchService_ServiceDesc is the grpc.ServiceDesc for BatchService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -288,6 +326,10 @@ var BatchService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ConfirmBatch",
 			Handler:    _BatchService_ConfirmBatch_Handler,
+		},
+		{
+			MethodName: "UndoBatch",
+			Handler:    _BatchService_UndoBatch_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

@@ -485,8 +485,12 @@ type PriceChanged struct {
 	DiscountPriceDecimal map[string]string `protobuf:"bytes,8,rep,name=discount_price_decimal,json=discountPriceDecimal,proto3" json:"discount_price_decimal,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// Ends the sale, unless a sale price is given. A null in plain JSON.
 	ClearDiscountPrice bool `protobuf:"varint,9,opt,name=clear_discount_price,json=clearDiscountPrice,proto3" json:"clear_discount_price,omitempty"`
-	unknownFields      protoimpl.UnknownFields
-	sizeCache          protoimpl.SizeCache
+	// The first moment of the sale whose price is given. A sale price with no dates has none.
+	DiscountStartsAt *timestamppb.Timestamp `protobuf:"bytes,10,opt,name=discount_starts_at,json=discountStartsAt,proto3" json:"discount_starts_at,omitempty"`
+	// The first moment after that sale.
+	DiscountEndsAt *timestamppb.Timestamp `protobuf:"bytes,11,opt,name=discount_ends_at,json=discountEndsAt,proto3" json:"discount_ends_at,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *PriceChanged) Reset() {
@@ -580,6 +584,20 @@ func (x *PriceChanged) GetClearDiscountPrice() bool {
 		return x.ClearDiscountPrice
 	}
 	return false
+}
+
+func (x *PriceChanged) GetDiscountStartsAt() *timestamppb.Timestamp {
+	if x != nil {
+		return x.DiscountStartsAt
+	}
+	return nil
+}
+
+func (x *PriceChanged) GetDiscountEndsAt() *timestamppb.Timestamp {
+	if x != nil {
+		return x.DiscountEndsAt
+	}
+	return nil
 }
 
 // An order moved in the shop's system. A status moves forward; it moves back
@@ -977,7 +995,7 @@ const file_jisr_v1_event_proto_rawDesc = "" +
 	"\abarcode\x18\x03 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\abarcode\x122\n" +
 	"\tstock_qty\x18\x04 \x01(\x03B\x10\xbaH\r\"\v\x18\xff\xff\x99\xa6\xea\xaf\xe3\x01(\x00H\x00R\bstockQty\x88\x01\x01B\f\n" +
 	"\n" +
-	"_stock_qty\"\xb3\x06\n" +
+	"_stock_qty\"\xd3\a\n" +
 	"\fPriceChanged\x12\x1a\n" +
 	"\x03sku\x18\x01 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\x03sku\x12)\n" +
 	"\vexternal_id\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\n" +
@@ -990,7 +1008,10 @@ const file_jisr_v1_event_proto_rawDesc = "" +
 	"clearPrice\x12_\n" +
 	"\x13discount_price_fils\x18\a \x01(\x03B*\xbaH\r\"\v\x18\xff\xff\x99\xa6\xea\xaf\xe3\x01(\x00\x8a\xa8\x19\x16*\x14clear_discount_priceH\x01R\x11discountPriceFils\x88\x01\x01\x12\x92\x01\n" +
 	"\x16discount_price_decimal\x18\b \x03(\v2/.jisr.v1.PriceChanged.DiscountPriceDecimalEntryB+\x8a\xa8\x19'\"\x0fdiscount_price_*\x14clear_discount_priceR\x14discountPriceDecimal\x128\n" +
-	"\x14clear_discount_price\x18\t \x01(\bB\x06\x8a\xa8\x19\x028\x01R\x12clearDiscountPrice\x1a?\n" +
+	"\x14clear_discount_price\x18\t \x01(\bB\x06\x8a\xa8\x19\x028\x01R\x12clearDiscountPrice\x12P\n" +
+	"\x12discount_starts_at\x18\n" +
+	" \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\x10discountStartsAt\x12L\n" +
+	"\x10discount_ends_at\x18\v \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\x0ediscountEndsAt\x1a?\n" +
 	"\x11PriceDecimalEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1aG\n" +
@@ -1083,16 +1104,18 @@ var file_jisr_v1_event_proto_depIdxs = []int32{
 	6,  // 5: jisr.v1.Event.order_status_changed:type_name -> jisr.v1.OrderStatusChanged
 	10, // 6: jisr.v1.PriceChanged.price_decimal:type_name -> jisr.v1.PriceChanged.PriceDecimalEntry
 	11, // 7: jisr.v1.PriceChanged.discount_price_decimal:type_name -> jisr.v1.PriceChanged.DiscountPriceDecimalEntry
-	14, // 8: jisr.v1.OrderStatusChanged.status:type_name -> jisr.v1.OrderStatus
-	0,  // 9: jisr.v1.EventResult.status:type_name -> jisr.v1.EventStatus
-	1,  // 10: jisr.v1.LoggedEvent.source:type_name -> jisr.v1.Source
-	0,  // 11: jisr.v1.LoggedEvent.status:type_name -> jisr.v1.EventStatus
-	12, // 12: jisr.v1.LoggedEvent.received_at:type_name -> google.protobuf.Timestamp
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	12, // 8: jisr.v1.PriceChanged.discount_starts_at:type_name -> google.protobuf.Timestamp
+	12, // 9: jisr.v1.PriceChanged.discount_ends_at:type_name -> google.protobuf.Timestamp
+	14, // 10: jisr.v1.OrderStatusChanged.status:type_name -> jisr.v1.OrderStatus
+	0,  // 11: jisr.v1.EventResult.status:type_name -> jisr.v1.EventStatus
+	1,  // 12: jisr.v1.LoggedEvent.source:type_name -> jisr.v1.Source
+	0,  // 13: jisr.v1.LoggedEvent.status:type_name -> jisr.v1.EventStatus
+	12, // 14: jisr.v1.LoggedEvent.received_at:type_name -> google.protobuf.Timestamp
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_event_proto_init() }

@@ -51,7 +51,8 @@ type Product struct {
 	// Write only: the price as decimal text, keyed by the shop's currency, such as
 	// {"JOD": "5.000"}. `price_fils` wins over it. `price_jod` in plain JSON.
 	PriceDecimal map[string]string `protobuf:"bytes,9,rep,name=price_decimal,json=priceDecimal,proto3" json:"price_decimal,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
-	// The sale price, in thousandths of the shop's currency.
+	// The sale price, in thousandths of the shop's currency. A read has it only while
+	// the sale runs.
 	DiscountPriceFils *int64 `protobuf:"varint,10,opt,name=discount_price_fils,json=discountPriceFils,proto3,oneof" json:"discount_price_fils,omitempty"`
 	// Write only: the sale price as decimal text, like `price_decimal`.
 	DiscountPriceDecimal map[string]string `protobuf:"bytes,11,rep,name=discount_price_decimal,json=discountPriceDecimal,proto3" json:"discount_price_decimal,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
@@ -80,9 +81,23 @@ type Product struct {
 	ReportedStockQty *int64 `protobuf:"varint,21,opt,name=reported_stock_qty,json=reportedStockQty,proto3,oneof" json:"reported_stock_qty,omitempty"`
 	// Read only, for the same: units sold that this figure cannot allow for. They
 	// are taken off it to give `stock_qty`.
-	HeldQty       *int64 `protobuf:"varint,22,opt,name=held_qty,json=heldQty,proto3,oneof" json:"held_qty,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	HeldQty *int64 `protobuf:"varint,22,opt,name=held_qty,json=heldQty,proto3,oneof" json:"held_qty,omitempty"`
+	// What the variants of one product have in common, such as their parent's id.
+	VariantGroup string `protobuf:"bytes,23,opt,name=variant_group,json=variantGroup,proto3" json:"variant_group,omitempty"`
+	// What tells this variant from the others, such as {"Size": "L"}.
+	VariantOptions map[string]string `protobuf:"bytes,24,rep,name=variant_options,json=variantOptions,proto3" json:"variant_options,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Whether it can be ordered beyond its stock, which is still counted.
+	AllowBackorder bool `protobuf:"varint,25,opt,name=allow_backorder,json=allowBackorder,proto3" json:"allow_backorder,omitempty"`
+	// The first moment of the sale. Without it, the sale has started.
+	DiscountStartsAt *timestamppb.Timestamp `protobuf:"bytes,26,opt,name=discount_starts_at,json=discountStartsAt,proto3" json:"discount_starts_at,omitempty"`
+	// The first moment after the sale. Without it, the sale runs until a write ends it.
+	DiscountEndsAt *timestamppb.Timestamp `protobuf:"bytes,27,opt,name=discount_ends_at,json=discountEndsAt,proto3" json:"discount_ends_at,omitempty"`
+	// On a read, the price of a sale that has not started or has ended. Shoppers' keys
+	// see neither it nor that sale's dates. On a write, it stands in for a missing
+	// `discount_price_fils`, so that what was read can be written back.
+	ScheduledDiscountPriceFils *int64 `protobuf:"varint,28,opt,name=scheduled_discount_price_fils,json=scheduledDiscountPriceFils,proto3,oneof" json:"scheduled_discount_price_fils,omitempty"`
+	unknownFields              protoimpl.UnknownFields
+	sizeCache                  protoimpl.SizeCache
 }
 
 func (x *Product) Reset() {
@@ -265,6 +280,48 @@ func (x *Product) GetReportedStockQty() int64 {
 func (x *Product) GetHeldQty() int64 {
 	if x != nil && x.HeldQty != nil {
 		return *x.HeldQty
+	}
+	return 0
+}
+
+func (x *Product) GetVariantGroup() string {
+	if x != nil {
+		return x.VariantGroup
+	}
+	return ""
+}
+
+func (x *Product) GetVariantOptions() map[string]string {
+	if x != nil {
+		return x.VariantOptions
+	}
+	return nil
+}
+
+func (x *Product) GetAllowBackorder() bool {
+	if x != nil {
+		return x.AllowBackorder
+	}
+	return false
+}
+
+func (x *Product) GetDiscountStartsAt() *timestamppb.Timestamp {
+	if x != nil {
+		return x.DiscountStartsAt
+	}
+	return nil
+}
+
+func (x *Product) GetDiscountEndsAt() *timestamppb.Timestamp {
+	if x != nil {
+		return x.DiscountEndsAt
+	}
+	return nil
+}
+
+func (x *Product) GetScheduledDiscountPriceFils() int64 {
+	if x != nil && x.ScheduledDiscountPriceFils != nil {
+		return *x.ScheduledDiscountPriceFils
 	}
 	return 0
 }
@@ -467,8 +524,7 @@ var File_jisr_v1_product_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_product_proto_rawDesc = "" +
 	"\n" +
-	"\x15jisr/v1/product.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\"\xf8\n" +
-	"\n" +
+	"\x15jisr/v1/product.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\"\xb0\x0f\n" +
 	"\aProduct\x12\x1a\n" +
 	"\x03sku\x18\x01 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\x03sku\x12.\n" +
 	"\vexternal_id\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01H\x00R\n" +
@@ -497,11 +553,20 @@ const file_jisr_v1_product_proto_rawDesc = "" +
 	"\n" +
 	"updated_at\x18\x14 \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\tupdatedAt\x129\n" +
 	"\x12reported_stock_qty\x18\x15 \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01H\aR\x10reportedStockQty\x88\x01\x01\x12&\n" +
-	"\bheld_qty\x18\x16 \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01H\bR\aheldQty\x88\x01\x01\x1a?\n" +
+	"\bheld_qty\x18\x16 \x01(\x03B\x06\x8a\xa8\x19\x02\x10\x01H\bR\aheldQty\x88\x01\x01\x123\n" +
+	"\rvariant_group\x18\x17 \x01(\tB\x0e\xbaH\x05r\x03\x18\xff\x01\x8a\xa8\x19\x02\x10\x01R\fvariantGroup\x12k\n" +
+	"\x0fvariant_options\x18\x18 \x03(\v2$.jisr.v1.Product.VariantOptionsEntryB\x1c\xbaH\x13\x9a\x01\x10\x10\x14\"\x05r\x03\x18\xff\x01*\x05r\x03\x18\xff\x01\x8a\xa8\x19\x02\x10\x01R\x0evariantOptions\x12/\n" +
+	"\x0fallow_backorder\x18\x19 \x01(\bB\x06\x8a\xa8\x19\x02\x10\x01R\x0eallowBackorder\x12P\n" +
+	"\x12discount_starts_at\x18\x1a \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\x10discountStartsAt\x12L\n" +
+	"\x10discount_ends_at\x18\x1b \x01(\v2\x1a.google.protobuf.TimestampB\x06\x8a\xa8\x19\x02\x10\x01R\x0ediscountEndsAt\x12^\n" +
+	"\x1dscheduled_discount_price_fils\x18\x1c \x01(\x03B\x16\xbaH\r\"\v\x18\xff\xff\x99\xa6\xea\xaf\xe3\x01(\x00\x8a\xa8\x19\x02\x10\x01H\tR\x1ascheduledDiscountPriceFils\x88\x01\x01\x1a?\n" +
 	"\x11PriceDecimalEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1aG\n" +
 	"\x19DiscountPriceDecimalEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1aA\n" +
+	"\x13VariantOptionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x0e\n" +
 	"\f_external_idB\n" +
@@ -515,7 +580,8 @@ const file_jisr_v1_product_proto_rawDesc = "" +
 	"\n" +
 	"_is_activeB\x15\n" +
 	"\x13_reported_stock_qtyB\v\n" +
-	"\t_held_qty\";\n" +
+	"\t_held_qtyB \n" +
+	"\x1e_scheduled_discount_price_fils\";\n" +
 	"\x05Brand\x12\x18\n" +
 	"\x02en\x18\x01 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\x02en\x12\x18\n" +
 	"\x02ar\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01R\x02ar\"P\n" +
@@ -541,7 +607,7 @@ func file_jisr_v1_product_proto_rawDescGZIP() []byte {
 	return file_jisr_v1_product_proto_rawDescData
 }
 
-var file_jisr_v1_product_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
+var file_jisr_v1_product_proto_msgTypes = make([]protoimpl.MessageInfo, 7)
 var file_jisr_v1_product_proto_goTypes = []any{
 	(*Product)(nil),               // 0: jisr.v1.Product
 	(*Brand)(nil),                 // 1: jisr.v1.Brand
@@ -549,20 +615,24 @@ var file_jisr_v1_product_proto_goTypes = []any{
 	(*Category)(nil),              // 3: jisr.v1.Category
 	nil,                           // 4: jisr.v1.Product.PriceDecimalEntry
 	nil,                           // 5: jisr.v1.Product.DiscountPriceDecimalEntry
-	(*timestamppb.Timestamp)(nil), // 6: google.protobuf.Timestamp
+	nil,                           // 6: jisr.v1.Product.VariantOptionsEntry
+	(*timestamppb.Timestamp)(nil), // 7: google.protobuf.Timestamp
 }
 var file_jisr_v1_product_proto_depIdxs = []int32{
 	4, // 0: jisr.v1.Product.price_decimal:type_name -> jisr.v1.Product.PriceDecimalEntry
 	5, // 1: jisr.v1.Product.discount_price_decimal:type_name -> jisr.v1.Product.DiscountPriceDecimalEntry
 	2, // 2: jisr.v1.Product.category_paths:type_name -> jisr.v1.CategoryPath
 	1, // 3: jisr.v1.Product.brand:type_name -> jisr.v1.Brand
-	6, // 4: jisr.v1.Product.updated_at:type_name -> google.protobuf.Timestamp
-	3, // 5: jisr.v1.Category.children:type_name -> jisr.v1.Category
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	7, // 4: jisr.v1.Product.updated_at:type_name -> google.protobuf.Timestamp
+	6, // 5: jisr.v1.Product.variant_options:type_name -> jisr.v1.Product.VariantOptionsEntry
+	7, // 6: jisr.v1.Product.discount_starts_at:type_name -> google.protobuf.Timestamp
+	7, // 7: jisr.v1.Product.discount_ends_at:type_name -> google.protobuf.Timestamp
+	3, // 8: jisr.v1.Category.children:type_name -> jisr.v1.Category
+	9, // [9:9] is the sub-list for method output_type
+	9, // [9:9] is the sub-list for method input_type
+	9, // [9:9] is the sub-list for extension type_name
+	9, // [9:9] is the sub-list for extension extendee
+	0, // [0:9] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_product_proto_init() }
@@ -578,7 +648,7 @@ func file_jisr_v1_product_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_jisr_v1_product_proto_rawDesc), len(file_jisr_v1_product_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   6,
+			NumMessages:   7,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

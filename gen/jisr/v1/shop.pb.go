@@ -100,7 +100,10 @@ type Shop struct {
 	ImageBaseUrl string `protobuf:"bytes,10,opt,name=image_base_url,json=imageBaseUrl,proto3" json:"image_base_url,omitempty"`
 	// The ISO 3166 code of the country whose local phone numbers customers give,
 	// such as JO. Unless it has been set, it is the currency's.
-	Country       string `protobuf:"bytes,11,opt,name=country,proto3" json:"country,omitempty"`
+	Country string `protobuf:"bytes,11,opt,name=country,proto3" json:"country,omitempty"`
+	// For tables that are not canonical: what the owner has said that each field's column is.
+	// Unlike `column_map`, it never makes a file the products' full state.
+	SheetColumns  map[string]string `protobuf:"bytes,12,rep,name=sheet_columns,json=sheetColumns,proto3" json:"sheet_columns,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -210,6 +213,13 @@ func (x *Shop) GetCountry() string {
 		return x.Country
 	}
 	return ""
+}
+
+func (x *Shop) GetSheetColumns() map[string]string {
+	if x != nil {
+		return x.SheetColumns
+	}
+	return nil
 }
 
 // The link between a shop and its one connector.
@@ -408,7 +418,7 @@ var File_jisr_v1_shop_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_shop_proto_rawDesc = "" +
 	"\n" +
-	"\x12jisr/v1/shop.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto\"\x8c\x04\n" +
+	"\x12jisr/v1/shop.proto\x12\ajisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto\"\x9b\x05\n" +
 	"\x04Shop\x12\x1d\n" +
 	"\n" +
 	"public_key\x18\x01 \x01(\tR\tpublicKey\x12\x12\n" +
@@ -424,8 +434,12 @@ const file_jisr_v1_shop_proto_rawDesc = "" +
 	"created_at\x18\t \x01(\v2\x1a.google.protobuf.TimestampR\tcreatedAt\x12$\n" +
 	"\x0eimage_base_url\x18\n" +
 	" \x01(\tR\fimageBaseUrl\x12\x18\n" +
-	"\acountry\x18\v \x01(\tR\acountry\x1a<\n" +
+	"\acountry\x18\v \x01(\tR\acountry\x12L\n" +
+	"\rsheet_columns\x18\f \x03(\v2\x1f.jisr.v1.Shop.SheetColumnsEntryB\x06\x8a\xa8\x19\x02\x10\x01R\fsheetColumns\x1a<\n" +
 	"\x0eColumnMapEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1a?\n" +
+	"\x11SheetColumnsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\x96\x02\n" +
 	"\vIntegration\x12\x18\n" +
@@ -467,29 +481,31 @@ func file_jisr_v1_shop_proto_rawDescGZIP() []byte {
 }
 
 var file_jisr_v1_shop_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_jisr_v1_shop_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_jisr_v1_shop_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
 var file_jisr_v1_shop_proto_goTypes = []any{
 	(MatchKey)(0),                 // 0: jisr.v1.MatchKey
 	(*Shop)(nil),                  // 1: jisr.v1.Shop
 	(*Integration)(nil),           // 2: jisr.v1.Integration
 	(*Connection)(nil),            // 3: jisr.v1.Connection
 	nil,                           // 4: jisr.v1.Shop.ColumnMapEntry
-	(Format)(0),                   // 5: jisr.v1.Format
-	(*timestamppb.Timestamp)(nil), // 6: google.protobuf.Timestamp
-	(Role)(0),                     // 7: jisr.v1.Role
+	nil,                           // 5: jisr.v1.Shop.SheetColumnsEntry
+	(Format)(0),                   // 6: jisr.v1.Format
+	(*timestamppb.Timestamp)(nil), // 7: google.protobuf.Timestamp
+	(Role)(0),                     // 8: jisr.v1.Role
 }
 var file_jisr_v1_shop_proto_depIdxs = []int32{
 	0, // 0: jisr.v1.Shop.match_key:type_name -> jisr.v1.MatchKey
-	5, // 1: jisr.v1.Shop.default_format:type_name -> jisr.v1.Format
+	6, // 1: jisr.v1.Shop.default_format:type_name -> jisr.v1.Format
 	4, // 2: jisr.v1.Shop.column_map:type_name -> jisr.v1.Shop.ColumnMapEntry
-	6, // 3: jisr.v1.Shop.created_at:type_name -> google.protobuf.Timestamp
-	7, // 4: jisr.v1.Connection.role:type_name -> jisr.v1.Role
-	6, // 5: jisr.v1.Connection.created_at:type_name -> google.protobuf.Timestamp
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	7, // 3: jisr.v1.Shop.created_at:type_name -> google.protobuf.Timestamp
+	5, // 4: jisr.v1.Shop.sheet_columns:type_name -> jisr.v1.Shop.SheetColumnsEntry
+	8, // 5: jisr.v1.Connection.role:type_name -> jisr.v1.Role
+	7, // 6: jisr.v1.Connection.created_at:type_name -> google.protobuf.Timestamp
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_shop_proto_init() }
@@ -506,7 +522,7 @@ func file_jisr_v1_shop_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_jisr_v1_shop_proto_rawDesc), len(file_jisr_v1_shop_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   4,
+			NumMessages:   5,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -416,9 +416,14 @@ type UpdateShopRequest struct {
 	// Empty removes it.
 	ImageBaseUrl *string `protobuf:"bytes,11,opt,name=image_base_url,json=imageBaseUrl,proto3,oneof" json:"image_base_url,omitempty"`
 	// Empty goes back to the currency's.
-	Country       *string `protobuf:"bytes,12,opt,name=country,proto3,oneof" json:"country,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	Country *string `protobuf:"bytes,12,opt,name=country,proto3,oneof" json:"country,omitempty"`
+	// Replaces the whole map. Its keys are those of `column_map`, and `title` and `desc`
+	// for text in either language.
+	SheetColumns map[string]string `protobuf:"bytes,13,rep,name=sheet_columns,json=sheetColumns,proto3" json:"sheet_columns,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
+	// Empties the map. A null or empty `sheet_columns` in plain JSON.
+	ClearSheetColumns bool `protobuf:"varint,14,opt,name=clear_sheet_columns,json=clearSheetColumns,proto3" json:"clear_sheet_columns,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *UpdateShopRequest) Reset() {
@@ -533,6 +538,20 @@ func (x *UpdateShopRequest) GetCountry() string {
 		return *x.Country
 	}
 	return ""
+}
+
+func (x *UpdateShopRequest) GetSheetColumns() map[string]string {
+	if x != nil {
+		return x.SheetColumns
+	}
+	return nil
+}
+
+func (x *UpdateShopRequest) GetClearSheetColumns() bool {
+	if x != nil {
+		return x.ClearSheetColumns
+	}
+	return false
 }
 
 // The shop as it now is.
@@ -1725,7 +1744,7 @@ const file_jisr_v1_shop_service_proto_rawDesc = "" +
 	"\x0eGetShopRequest\x12\x12\n" +
 	"\x04shop\x18\x01 \x01(\tR\x04shop\"4\n" +
 	"\x0fGetShopResponse\x12!\n" +
-	"\x04shop\x18\x01 \x01(\v2\r.jisr.v1.ShopR\x04shop\"\xc5\x06\n" +
+	"\x04shop\x18\x01 \x01(\v2\r.jisr.v1.ShopR\x04shop\"\xc4\b\n" +
 	"\x11UpdateShopRequest\x12\x12\n" +
 	"\x04shop\x18\x01 \x01(\tR\x04shop\x12!\n" +
 	"\x04name\x18\x02 \x01(\tB\b\xbaH\x05r\x03\x18\xff\x01H\x00R\x04name\x88\x01\x01\x12\x1f\n" +
@@ -1741,8 +1760,13 @@ const file_jisr_v1_shop_service_proto_rawDesc = "" +
 	"\forder_prefix\x18\n" +
 	" \x01(\tH\x02R\vorderPrefix\x88\x01\x01\x123\n" +
 	"\x0eimage_base_url\x18\v \x01(\tB\b\xbaH\x05r\x03\x18\xd0\x0fH\x03R\fimageBaseUrl\x88\x01\x01\x12\x1d\n" +
-	"\acountry\x18\f \x01(\tH\x04R\acountry\x88\x01\x01\x1a<\n" +
+	"\acountry\x18\f \x01(\tH\x04R\acountry\x88\x01\x01\x12\x83\x01\n" +
+	"\rsheet_columns\x18\r \x03(\v2,.jisr.v1.UpdateShopRequest.SheetColumnsEntryB0\xbaH\x14\x9a\x01\x11\x10\xf4\x03\"\x05r\x03\x18\xff\x01*\x05r\x03\x18\xff\x01\x8a\xa8\x19\x15*\x13clear_sheet_columnsR\fsheetColumns\x126\n" +
+	"\x13clear_sheet_columns\x18\x0e \x01(\bB\x06\x8a\xa8\x19\x028\x01R\x11clearSheetColumns\x1a<\n" +
 	"\x0eColumnMapEntry\x12\x10\n" +
+	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1a?\n" +
+	"\x11SheetColumnsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\a\n" +
 	"\x05_nameB\v\n" +
@@ -1875,7 +1899,7 @@ func file_jisr_v1_shop_service_proto_rawDescGZIP() []byte {
 	return file_jisr_v1_shop_service_proto_rawDescData
 }
 
-var file_jisr_v1_shop_service_proto_msgTypes = make([]protoimpl.MessageInfo, 30)
+var file_jisr_v1_shop_service_proto_msgTypes = make([]protoimpl.MessageInfo, 31)
 var file_jisr_v1_shop_service_proto_goTypes = []any{
 	(*CreateShopRequest)(nil),            // 0: jisr.v1.CreateShopRequest
 	(*CreateShopResponse)(nil),           // 1: jisr.v1.CreateShopResponse
@@ -1906,70 +1930,72 @@ var file_jisr_v1_shop_service_proto_goTypes = []any{
 	(*Activity)(nil),                     // 26: jisr.v1.Activity
 	nil,                                  // 27: jisr.v1.CreateShopRequest.ColumnMapEntry
 	nil,                                  // 28: jisr.v1.UpdateShopRequest.ColumnMapEntry
-	nil,                                  // 29: jisr.v1.ProvisionIntegrationRequest.OutboundHeadersEntry
-	(MatchKey)(0),                        // 30: jisr.v1.MatchKey
-	(Format)(0),                          // 31: jisr.v1.Format
-	(*Shop)(nil),                         // 32: jisr.v1.Shop
-	(*Integration)(nil),                  // 33: jisr.v1.Integration
-	(Role)(0),                            // 34: jisr.v1.Role
-	(*Connection)(nil),                   // 35: jisr.v1.Connection
-	(*Attempt)(nil),                      // 36: jisr.v1.Attempt
-	(*timestamppb.Timestamp)(nil),        // 37: google.protobuf.Timestamp
+	nil,                                  // 29: jisr.v1.UpdateShopRequest.SheetColumnsEntry
+	nil,                                  // 30: jisr.v1.ProvisionIntegrationRequest.OutboundHeadersEntry
+	(MatchKey)(0),                        // 31: jisr.v1.MatchKey
+	(Format)(0),                          // 32: jisr.v1.Format
+	(*Shop)(nil),                         // 33: jisr.v1.Shop
+	(*Integration)(nil),                  // 34: jisr.v1.Integration
+	(Role)(0),                            // 35: jisr.v1.Role
+	(*Connection)(nil),                   // 36: jisr.v1.Connection
+	(*Attempt)(nil),                      // 37: jisr.v1.Attempt
+	(*timestamppb.Timestamp)(nil),        // 38: google.protobuf.Timestamp
 }
 var file_jisr_v1_shop_service_proto_depIdxs = []int32{
-	30, // 0: jisr.v1.CreateShopRequest.match_key:type_name -> jisr.v1.MatchKey
-	31, // 1: jisr.v1.CreateShopRequest.default_format:type_name -> jisr.v1.Format
+	31, // 0: jisr.v1.CreateShopRequest.match_key:type_name -> jisr.v1.MatchKey
+	32, // 1: jisr.v1.CreateShopRequest.default_format:type_name -> jisr.v1.Format
 	27, // 2: jisr.v1.CreateShopRequest.column_map:type_name -> jisr.v1.CreateShopRequest.ColumnMapEntry
-	32, // 3: jisr.v1.CreateShopResponse.shop:type_name -> jisr.v1.Shop
-	32, // 4: jisr.v1.ListShopsResponse.shops:type_name -> jisr.v1.Shop
-	32, // 5: jisr.v1.GetShopResponse.shop:type_name -> jisr.v1.Shop
-	30, // 6: jisr.v1.UpdateShopRequest.match_key:type_name -> jisr.v1.MatchKey
-	31, // 7: jisr.v1.UpdateShopRequest.default_format:type_name -> jisr.v1.Format
+	33, // 3: jisr.v1.CreateShopResponse.shop:type_name -> jisr.v1.Shop
+	33, // 4: jisr.v1.ListShopsResponse.shops:type_name -> jisr.v1.Shop
+	33, // 5: jisr.v1.GetShopResponse.shop:type_name -> jisr.v1.Shop
+	31, // 6: jisr.v1.UpdateShopRequest.match_key:type_name -> jisr.v1.MatchKey
+	32, // 7: jisr.v1.UpdateShopRequest.default_format:type_name -> jisr.v1.Format
 	28, // 8: jisr.v1.UpdateShopRequest.column_map:type_name -> jisr.v1.UpdateShopRequest.ColumnMapEntry
-	32, // 9: jisr.v1.UpdateShopResponse.shop:type_name -> jisr.v1.Shop
-	33, // 10: jisr.v1.GetIntegrationResponse.integration:type_name -> jisr.v1.Integration
-	29, // 11: jisr.v1.ProvisionIntegrationRequest.outbound_headers:type_name -> jisr.v1.ProvisionIntegrationRequest.OutboundHeadersEntry
-	33, // 12: jisr.v1.ProvisionIntegrationResponse.integration:type_name -> jisr.v1.Integration
-	33, // 13: jisr.v1.DisableIntegrationResponse.integration:type_name -> jisr.v1.Integration
-	34, // 14: jisr.v1.CreateConnectionRequest.role:type_name -> jisr.v1.Role
-	35, // 15: jisr.v1.CreateConnectionResponse.connection:type_name -> jisr.v1.Connection
-	35, // 16: jisr.v1.ListConnectionsResponse.connections:type_name -> jisr.v1.Connection
-	35, // 17: jisr.v1.RotateConnectionResponse.connection:type_name -> jisr.v1.Connection
-	36, // 18: jisr.v1.TestIntegrationResponse.attempt:type_name -> jisr.v1.Attempt
-	37, // 19: jisr.v1.GetOverviewResponse.connector_seen_at:type_name -> google.protobuf.Timestamp
-	26, // 20: jisr.v1.GetOverviewResponse.hours:type_name -> jisr.v1.Activity
-	37, // 21: jisr.v1.Activity.start:type_name -> google.protobuf.Timestamp
-	0,  // 22: jisr.v1.ShopService.CreateShop:input_type -> jisr.v1.CreateShopRequest
-	2,  // 23: jisr.v1.ShopService.ListShops:input_type -> jisr.v1.ListShopsRequest
-	4,  // 24: jisr.v1.ShopService.GetShop:input_type -> jisr.v1.GetShopRequest
-	6,  // 25: jisr.v1.ShopService.UpdateShop:input_type -> jisr.v1.UpdateShopRequest
-	8,  // 26: jisr.v1.ShopService.GetIntegration:input_type -> jisr.v1.GetIntegrationRequest
-	10, // 27: jisr.v1.ShopService.ProvisionIntegration:input_type -> jisr.v1.ProvisionIntegrationRequest
-	12, // 28: jisr.v1.ShopService.DisableIntegration:input_type -> jisr.v1.DisableIntegrationRequest
-	14, // 29: jisr.v1.ShopService.CreateConnection:input_type -> jisr.v1.CreateConnectionRequest
-	16, // 30: jisr.v1.ShopService.ListConnections:input_type -> jisr.v1.ListConnectionsRequest
-	18, // 31: jisr.v1.ShopService.RotateConnection:input_type -> jisr.v1.RotateConnectionRequest
-	20, // 32: jisr.v1.ShopService.RevokeConnection:input_type -> jisr.v1.RevokeConnectionRequest
-	22, // 33: jisr.v1.ShopService.TestIntegration:input_type -> jisr.v1.TestIntegrationRequest
-	24, // 34: jisr.v1.ShopService.GetOverview:input_type -> jisr.v1.GetOverviewRequest
-	1,  // 35: jisr.v1.ShopService.CreateShop:output_type -> jisr.v1.CreateShopResponse
-	3,  // 36: jisr.v1.ShopService.ListShops:output_type -> jisr.v1.ListShopsResponse
-	5,  // 37: jisr.v1.ShopService.GetShop:output_type -> jisr.v1.GetShopResponse
-	7,  // 38: jisr.v1.ShopService.UpdateShop:output_type -> jisr.v1.UpdateShopResponse
-	9,  // 39: jisr.v1.ShopService.GetIntegration:output_type -> jisr.v1.GetIntegrationResponse
-	11, // 40: jisr.v1.ShopService.ProvisionIntegration:output_type -> jisr.v1.ProvisionIntegrationResponse
-	13, // 41: jisr.v1.ShopService.DisableIntegration:output_type -> jisr.v1.DisableIntegrationResponse
-	15, // 42: jisr.v1.ShopService.CreateConnection:output_type -> jisr.v1.CreateConnectionResponse
-	17, // 43: jisr.v1.ShopService.ListConnections:output_type -> jisr.v1.ListConnectionsResponse
-	19, // 44: jisr.v1.ShopService.RotateConnection:output_type -> jisr.v1.RotateConnectionResponse
-	21, // 45: jisr.v1.ShopService.RevokeConnection:output_type -> jisr.v1.RevokeConnectionResponse
-	23, // 46: jisr.v1.ShopService.TestIntegration:output_type -> jisr.v1.TestIntegrationResponse
-	25, // 47: jisr.v1.ShopService.GetOverview:output_type -> jisr.v1.GetOverviewResponse
-	35, // [35:48] is the sub-list for method output_type
-	22, // [22:35] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	29, // 9: jisr.v1.UpdateShopRequest.sheet_columns:type_name -> jisr.v1.UpdateShopRequest.SheetColumnsEntry
+	33, // 10: jisr.v1.UpdateShopResponse.shop:type_name -> jisr.v1.Shop
+	34, // 11: jisr.v1.GetIntegrationResponse.integration:type_name -> jisr.v1.Integration
+	30, // 12: jisr.v1.ProvisionIntegrationRequest.outbound_headers:type_name -> jisr.v1.ProvisionIntegrationRequest.OutboundHeadersEntry
+	34, // 13: jisr.v1.ProvisionIntegrationResponse.integration:type_name -> jisr.v1.Integration
+	34, // 14: jisr.v1.DisableIntegrationResponse.integration:type_name -> jisr.v1.Integration
+	35, // 15: jisr.v1.CreateConnectionRequest.role:type_name -> jisr.v1.Role
+	36, // 16: jisr.v1.CreateConnectionResponse.connection:type_name -> jisr.v1.Connection
+	36, // 17: jisr.v1.ListConnectionsResponse.connections:type_name -> jisr.v1.Connection
+	36, // 18: jisr.v1.RotateConnectionResponse.connection:type_name -> jisr.v1.Connection
+	37, // 19: jisr.v1.TestIntegrationResponse.attempt:type_name -> jisr.v1.Attempt
+	38, // 20: jisr.v1.GetOverviewResponse.connector_seen_at:type_name -> google.protobuf.Timestamp
+	26, // 21: jisr.v1.GetOverviewResponse.hours:type_name -> jisr.v1.Activity
+	38, // 22: jisr.v1.Activity.start:type_name -> google.protobuf.Timestamp
+	0,  // 23: jisr.v1.ShopService.CreateShop:input_type -> jisr.v1.CreateShopRequest
+	2,  // 24: jisr.v1.ShopService.ListShops:input_type -> jisr.v1.ListShopsRequest
+	4,  // 25: jisr.v1.ShopService.GetShop:input_type -> jisr.v1.GetShopRequest
+	6,  // 26: jisr.v1.ShopService.UpdateShop:input_type -> jisr.v1.UpdateShopRequest
+	8,  // 27: jisr.v1.ShopService.GetIntegration:input_type -> jisr.v1.GetIntegrationRequest
+	10, // 28: jisr.v1.ShopService.ProvisionIntegration:input_type -> jisr.v1.ProvisionIntegrationRequest
+	12, // 29: jisr.v1.ShopService.DisableIntegration:input_type -> jisr.v1.DisableIntegrationRequest
+	14, // 30: jisr.v1.ShopService.CreateConnection:input_type -> jisr.v1.CreateConnectionRequest
+	16, // 31: jisr.v1.ShopService.ListConnections:input_type -> jisr.v1.ListConnectionsRequest
+	18, // 32: jisr.v1.ShopService.RotateConnection:input_type -> jisr.v1.RotateConnectionRequest
+	20, // 33: jisr.v1.ShopService.RevokeConnection:input_type -> jisr.v1.RevokeConnectionRequest
+	22, // 34: jisr.v1.ShopService.TestIntegration:input_type -> jisr.v1.TestIntegrationRequest
+	24, // 35: jisr.v1.ShopService.GetOverview:input_type -> jisr.v1.GetOverviewRequest
+	1,  // 36: jisr.v1.ShopService.CreateShop:output_type -> jisr.v1.CreateShopResponse
+	3,  // 37: jisr.v1.ShopService.ListShops:output_type -> jisr.v1.ListShopsResponse
+	5,  // 38: jisr.v1.ShopService.GetShop:output_type -> jisr.v1.GetShopResponse
+	7,  // 39: jisr.v1.ShopService.UpdateShop:output_type -> jisr.v1.UpdateShopResponse
+	9,  // 40: jisr.v1.ShopService.GetIntegration:output_type -> jisr.v1.GetIntegrationResponse
+	11, // 41: jisr.v1.ShopService.ProvisionIntegration:output_type -> jisr.v1.ProvisionIntegrationResponse
+	13, // 42: jisr.v1.ShopService.DisableIntegration:output_type -> jisr.v1.DisableIntegrationResponse
+	15, // 43: jisr.v1.ShopService.CreateConnection:output_type -> jisr.v1.CreateConnectionResponse
+	17, // 44: jisr.v1.ShopService.ListConnections:output_type -> jisr.v1.ListConnectionsResponse
+	19, // 45: jisr.v1.ShopService.RotateConnection:output_type -> jisr.v1.RotateConnectionResponse
+	21, // 46: jisr.v1.ShopService.RevokeConnection:output_type -> jisr.v1.RevokeConnectionResponse
+	23, // 47: jisr.v1.ShopService.TestIntegration:output_type -> jisr.v1.TestIntegrationResponse
+	25, // 48: jisr.v1.ShopService.GetOverview:output_type -> jisr.v1.GetOverviewResponse
+	36, // [36:49] is the sub-list for method output_type
+	23, // [23:36] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_jisr_v1_shop_service_proto_init() }
@@ -1989,7 +2015,7 @@ func file_jisr_v1_shop_service_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_jisr_v1_shop_service_proto_rawDesc), len(file_jisr_v1_shop_service_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   30,
+			NumMessages:   31,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

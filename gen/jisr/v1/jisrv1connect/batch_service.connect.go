@@ -46,6 +46,8 @@ const (
 	// BatchServiceConfirmBatchProcedure is the fully-qualified name of the BatchService's ConfirmBatch
 	// RPC.
 	BatchServiceConfirmBatchProcedure = "/jisr.v1.BatchService/ConfirmBatch"
+	// BatchServiceUndoBatchProcedure is the fully-qualified name of the BatchService's UndoBatch RPC.
+	BatchServiceUndoBatchProcedure = "/jisr.v1.BatchService/UndoBatch"
 )
 
 // BatchServiceClient is a client for the jisr.v1.BatchService service.
@@ -65,6 +67,9 @@ type BatchServiceClient interface {
 	// Imports for real the file of a dry run that was done in the last day, as a
 	// new batch. A second call returns that same batch.
 	ConfirmBatch(context.Context, *v1.ConfirmBatchRequest) (*v1.ConfirmBatchResponse, error)
+	// Takes an import back, as a new batch. What has been written or sold since
+	// then stays. A second call returns that same batch.
+	UndoBatch(context.Context, *v1.UndoBatchRequest) (*v1.UndoBatchResponse, error)
 }
 
 // NewBatchServiceClient constructs a client for the jisr.v1.BatchService service. By default, it
@@ -111,6 +116,13 @@ func NewBatchServiceClient(httpClient connect.HTTPClient, baseURL string, opts .
 			connect.WithIdempotency(connect.IdempotencyIdempotent),
 			connect.WithClientOptions(opts...),
 		),
+		undoBatch: connect.NewClient[v1.UndoBatchRequest, v1.UndoBatchResponse](
+			httpClient,
+			baseURL+BatchServiceUndoBatchProcedure,
+			connect.WithSchema(batchServiceMethods.ByName("UndoBatch")),
+			connect.WithIdempotency(connect.IdempotencyIdempotent),
+			connect.WithClientOptions(opts...),
+		),
 	}
 }
 
@@ -121,6 +133,7 @@ type batchServiceClient struct {
 	listBatches  *connect.Client[v1.ListBatchesRequest, v1.ListBatchesResponse]
 	retryBatch   *connect.Client[v1.RetryBatchRequest, v1.RetryBatchResponse]
 	confirmBatch *connect.Client[v1.ConfirmBatchRequest, v1.ConfirmBatchResponse]
+	undoBatch    *connect.Client[v1.UndoBatchRequest, v1.UndoBatchResponse]
 }
 
 // UploadBatch calls jisr.v1.BatchService.UploadBatch.
@@ -168,6 +181,15 @@ func (c *batchServiceClient) ConfirmBatch(ctx context.Context, req *v1.ConfirmBa
 	return nil, err
 }
 
+// UndoBatch calls jisr.v1.BatchService.UndoBatch.
+func (c *batchServiceClient) UndoBatch(ctx context.Context, req *v1.UndoBatchRequest) (*v1.UndoBatchResponse, error) {
+	response, err := c.undoBatch.CallUnary(ctx, connect.NewRequest(req))
+	if response != nil {
+		return response.Msg, err
+	}
+	return nil, err
+}
+
 // BatchServiceHandler is an implementation of the jisr.v1.BatchService service.
 type BatchServiceHandler interface {
 	// Stores a file and queues its import. A file that cannot be read at all, or
@@ -185,6 +207,9 @@ type BatchServiceHandler interface {
 	// Imports for real the file of a dry run that was done in the last day, as a
 	// new batch. A second call returns that same batch.
 	ConfirmBatch(context.Context, *v1.ConfirmBatchRequest) (*v1.ConfirmBatchResponse, error)
+	// Takes an import back, as a new batch. What has been written or sold since
+	// then stays. A second call returns that same batch.
+	UndoBatch(context.Context, *v1.UndoBatchRequest) (*v1.UndoBatchResponse, error)
 }
 
 // NewBatchServiceHandler builds an HTTP handler from the service implementation. It returns the
@@ -227,6 +252,13 @@ func NewBatchServiceHandler(svc BatchServiceHandler, opts ...connect.HandlerOpti
 		connect.WithIdempotency(connect.IdempotencyIdempotent),
 		connect.WithHandlerOptions(opts...),
 	)
+	batchServiceUndoBatchHandler := connect.NewUnaryHandlerSimple(
+		BatchServiceUndoBatchProcedure,
+		svc.UndoBatch,
+		connect.WithSchema(batchServiceMethods.ByName("UndoBatch")),
+		connect.WithIdempotency(connect.IdempotencyIdempotent),
+		connect.WithHandlerOptions(opts...),
+	)
 	return "/jisr.v1.BatchService/", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch r.URL.Path {
 		case BatchServiceUploadBatchProcedure:
@@ -239,6 +271,8 @@ func NewBatchServiceHandler(svc BatchServiceHandler, opts ...connect.HandlerOpti
 			batchServiceRetryBatchHandler.ServeHTTP(w, r)
 		case BatchServiceConfirmBatchProcedure:
 			batchServiceConfirmBatchHandler.ServeHTTP(w, r)
+		case BatchServiceUndoBatchProcedure:
+			batchServiceUndoBatchHandler.ServeHTTP(w, r)
 		default:
 			http.NotFound(w, r)
 		}
@@ -266,4 +300,8 @@ func (UnimplementedBatchServiceHandler) RetryBatch(context.Context, *v1.RetryBat
 
 func (UnimplementedBatchServiceHandler) ConfirmBatch(context.Context, *v1.ConfirmBatchRequest) (*v1.ConfirmBatchResponse, error) {
 	return nil, connect.NewError(connect.CodeUnimplemented, errors.New("jisr.v1.BatchService.ConfirmBatch is not implemented"))
+}
+
+func (UnimplementedBatchServiceHandler) UndoBatch(context.Context, *v1.UndoBatchRequest) (*v1.UndoBatchResponse, error) {
+	return nil, connect.NewError(connect.CodeUnimplemented, errors.New("jisr.v1.BatchService.UndoBatch is not implemented"))
 }

@@ -39,7 +39,7 @@ func Read(t testing.TB, file string, changes ...Option) *hubtest.Reply {
 
 	var reader catalogfile.Reader
 	content := io.NewSectionReader(strings.NewReader(file), 0, int64(len(file)))
-	count, warnings, err := reader.Survey(content, &options)
+	survey, err := reader.Survey(content, &options)
 	if err != nil {
 		return refusal(t, fault.Of(err))
 	}
@@ -50,12 +50,13 @@ func Read(t testing.TB, file string, changes ...Option) *hubtest.Reply {
 		hubtest.Must(t, err)
 		rows = append(rows, wire.AppendMember(checkRow(t, shop, row), "line", api.Encode(row.Line)))
 	}
-	hubtest.Equal(t, "the rows surveyed", count, len(rows))
+	hubtest.Equal(t, "the rows surveyed", survey.Rows, len(rows))
 
 	body := api.Encode(map[string]any{
 		"layout":   enum.Name(options.Layout),
 		"encoding": options.Encoding,
-		"warnings": codesOf(warnings),
+		"warnings": codesOf(survey.Warnings),
+		"sheets":   survey.Sheets,
 		"rows":     rows,
 	})
 	return &hubtest.Reply{T: t, Call: fmt.Sprintf("%.300q", file), Status: http.StatusOK, Body: string(body)}

@@ -25,11 +25,20 @@ var ErrTooLarge = fault.New(fault.TooLarge,
 type Reader interface {
 	// Survey reads the file through, settles what the options leave open, and
 	// counts the rows. It returns a fault if the file cannot be read at all.
-	Survey(file *io.SectionReader, options *Options) (rows int, warnings []fault.Warning, err error)
+	Survey(file *io.SectionReader, options *Options) (Survey, error)
 	// Rows yields the rows of a file that has passed Survey.
 	Rows(file *io.SectionReader, options Options) iter.Seq2[*Row, error]
 	// WriteRefused writes the rows that have a reason, by number, as a CSV.
 	WriteRefused(to io.Writer, file *io.SectionReader, options Options, reasons map[int]string) error
+}
+
+// Survey is what a first reading learns of a file.
+type Survey struct {
+	Rows     int
+	Warnings []fault.Warning
+	// Columns and Sheets are as in a batch.
+	Columns []*jisrv1.FileColumn
+	Sheets  []string
 }
 
 // Options say how to read a file. They are stored with the batch, so that a
@@ -48,6 +57,7 @@ type Options struct {
 	Currency     string            `json:"currency"`
 	MatchKey     string            `json:"match_key"`
 	ColumnMap    map[string]string `json:"column_map,omitempty"`
+	SheetColumns map[string]string `json:"sheet_columns,omitempty"`
 	ImageBaseURL string            `json:"image_base_url,omitempty"`
 	Merge        bool              `json:"merge,omitempty"`
 	Force        bool              `json:"force,omitempty"`

@@ -47,7 +47,9 @@ func (s *Service) Upload(
 		options:  surveyed.options,
 		Batch: &jisrv1.Batch{
 			Status:    pending,
-			TotalRows: int32(surveyed.rows),
+			TotalRows: int32(surveyed.Rows),
+			Columns:   surveyed.Columns,
+			Sheets:    surveyed.Sheets,
 			Filename:  req.GetFilename(),
 			DryRun:    req.GetDryRun(),
 			AsOf:      req.GetAsOf(),
@@ -57,7 +59,7 @@ func (s *Service) Upload(
 			Mode:      cmp.Or(req.GetMode(), jisrv1.ImportMode_IMPORT_MODE_UPSERT),
 		},
 	}
-	b.addFileWarnings(surveyed.warnings)
+	b.addFileWarnings(surveyed.Warnings)
 
 	err = s.DB.Write(ctx, caller.Shop.ID, func(tx *store.Tx) error { return b.queue(tx, caller) })
 	if err != nil {
@@ -106,18 +108,21 @@ func (b *storedBatch) queue(tx *store.Tx, caller *shop.Caller) error {
 	return b.save(tx)
 }
 
-// Survey returns the fault that Upload would find in a file, and stores nothing.
-func (s *Service) Survey(ctx context.Context, shop *jisrv1.Shop, req *jisrv1.UploadBatchRequest, file File) error {
-	_, err := s.survey(ctx, shop, req, file)
-	return err
+// Survey returns what Upload would find in a file, and stores nothing.
+func (s *Service) Survey(
+	ctx context.Context,
+	shop *jisrv1.Shop,
+	req *jisrv1.UploadBatchRequest,
+	file File,
+) (Survey, error) {
+	surveyed, err := s.survey(ctx, shop, req, file)
+	return surveyed.Survey, err
 }
 
-// surveyResult is what a first reading learns of a file.
+// surveyResult is a file's survey, with the options that it settled.
 type surveyResult struct {
-	// options leave nothing open.
-	options  Options
-	rows     int
-	warnings []fault.Warning
+	Survey
+	options Options
 }
 
 // survey reads one file at a time, since even a small one may unpack to a large one.
@@ -138,11 +143,11 @@ func (s *Service) survey(
 	}
 	defer release()
 
-	rows, warnings, err := s.Reader.Survey(file.SectionReader, &options)
+	survey, err := s.Reader.Survey(file.SectionReader, &options)
 	if err != nil {
 		return surveyResult{}, err
 	}
-	return surveyResult{options: options, rows: rows, warnings: warnings}, nil
+	return surveyResult{Survey: survey, options: options}, nil
 }
 
 func (s *Service) optionsOf(shop *jisrv1.Shop, req *jisrv1.UploadBatchRequest) (Options, error) {
@@ -160,6 +165,7 @@ func (s *Service) optionsOf(shop *jisrv1.Shop, req *jisrv1.UploadBatchRequest) (
 		Currency:      shop.GetCurrency(),
 		MatchKey:      enum.Name(shop.GetMatchKey()),
 		ColumnMap:     shop.GetColumnMap(),
+		SheetColumns:  shop.GetSheetColumns(),
 		ImageBaseURL:  shop.GetImageBaseUrl(),
 		Merge:         req.GetMode() == jisrv1.ImportMode_IMPORT_MODE_MERGE,
 		Force:         req.GetForce(),

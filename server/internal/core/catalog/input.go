@@ -19,6 +19,7 @@ const (
 	DescEn
 	DescAr
 	Price
+	// Discount is the sale price and its dates.
 	Discount
 	TrackStock
 	IsActive
@@ -27,8 +28,11 @@ const (
 	BrandAr
 	Images
 	Metadata
+	// Variant is the group and the options.
+	Variant
+	Backorder
 
-	AllFields     = Metadata<<1 - 1
+	AllFields     = Backorder<<1 - 1
 	priceFields   = Price | Discount
 	contentFields = AllFields &^ priceFields
 )
@@ -94,6 +98,11 @@ func withStoredFields(given, stored *jisrv1.Product, kept Fields) *jisrv1.Produc
 	setIf(kept.has(DescAr), &p.DescAr, stored.GetDescAr())
 	setIf(kept.has(Price), &p.PriceFils, stored.PriceFils)
 	setIf(kept.has(Discount), &p.DiscountPriceFils, stored.DiscountPriceFils)
+	setIf(kept.has(Discount), &p.DiscountStartsAt, stored.GetDiscountStartsAt())
+	setIf(kept.has(Discount), &p.DiscountEndsAt, stored.GetDiscountEndsAt())
+	setIf(kept.has(Variant), &p.VariantGroup, stored.GetVariantGroup())
+	setIf(kept.has(Variant), &p.VariantOptions, stored.GetVariantOptions())
+	setIf(kept.has(Backorder), &p.AllowBackorder, stored.GetAllowBackorder())
 	setIf(kept.has(TrackStock), &p.TrackStock, stored.TrackStock)
 	setIf(kept.has(IsActive), &p.IsActive, stored.IsActive)
 	setIf(kept.has(Categories), &p.CategoryPaths, stored.GetCategoryPaths())

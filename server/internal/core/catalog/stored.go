@@ -38,6 +38,9 @@ func shallowCopy(p *jisrv1.Product) *jisrv1.Product {
 	next.Barcode = p.Barcode
 	next.PriceFils = p.PriceFils
 	next.DiscountPriceFils = p.DiscountPriceFils
+	next.DiscountStartsAt = p.GetDiscountStartsAt()
+	next.DiscountEndsAt = p.GetDiscountEndsAt()
+	next.AllowBackorder = p.GetAllowBackorder()
 	next.StockQty = p.StockQty
 	next.TrackStock = p.TrackStock
 	next.IsActive = p.IsActive
@@ -49,14 +52,16 @@ func shallowCopy(p *jisrv1.Product) *jisrv1.Product {
 // textOf returns the fields of a product that are stored together, in the content column.
 func textOf(p *jisrv1.Product) *jisrv1.Product {
 	return &jisrv1.Product{
-		TitleEn:       p.GetTitleEn(),
-		TitleAr:       p.GetTitleAr(),
-		DescEn:        p.GetDescEn(),
-		DescAr:        p.GetDescAr(),
-		CategoryPaths: p.GetCategoryPaths(),
-		Brand:         p.GetBrand(),
-		ImgUrls:       p.GetImgUrls(),
-		MetadataJson:  p.GetMetadataJson(),
+		TitleEn:        p.GetTitleEn(),
+		TitleAr:        p.GetTitleAr(),
+		DescEn:         p.GetDescEn(),
+		DescAr:         p.GetDescAr(),
+		CategoryPaths:  p.GetCategoryPaths(),
+		Brand:          p.GetBrand(),
+		ImgUrls:        p.GetImgUrls(),
+		MetadataJson:   p.GetMetadataJson(),
+		VariantGroup:   p.GetVariantGroup(),
+		VariantOptions: p.GetVariantOptions(),
 	}
 }
 

@@ -130,7 +130,9 @@ func (e *Editor) replaceParts(
 	}
 
 	setIf(which.price, &next.PriceFils, state.PriceFils)
-	setIf(which.discount, &next.DiscountPriceFils, state.DiscountPriceFils)
+	if which.discount {
+		next.setDiscount(discountOf(state))
+	}
 	if which.price || which.discount {
 		warnings = append(warnings, discountWarnings(next.Product)...)
 	}
@@ -164,6 +166,9 @@ func (e *Editor) replaceContent(next *storedProduct, state *jisrv1.Product) erro
 	next.Brand = state.GetBrand()
 	next.ImgUrls = state.GetImgUrls()
 	next.MetadataJson = state.GetMetadataJson()
+	next.VariantGroup = state.GetVariantGroup()
+	next.VariantOptions = state.GetVariantOptions()
+	next.AllowBackorder = state.GetAllowBackorder()
 	next.TrackStock = cmp.Or(state.TrackStock, new(true))
 	next.IsActive = cmp.Or(state.IsActive, new(true))
 	return nil

@@ -11,6 +11,7 @@ var rpcRoles = map[string]string{
 	"UploadBatch":       "connector owner operator",
 	"GetBatch":          "connector owner operator",
 	"ListBatches":       "connector owner operator",
+	"UndoBatch":         "connector owner operator",
 	"ConfirmBatch":      "connector owner operator",
 	"RetryBatch":        "owner operator",
 	"ExportRefusedRows": "connector owner operator",

@@ -47,3 +47,7 @@ func (a *API) RetryBatch(ctx context.Context, req *jisrv1.RetryBatchRequest) (*j
 func (a *API) ConfirmBatch(ctx context.Context, req *jisrv1.ConfirmBatchRequest) (*jisrv1.ConfirmBatchResponse, error) {
 	return serve(ctx, a, req, a.Batches.Confirm)
 }
+
+func (a *API) UndoBatch(ctx context.Context, req *jisrv1.UndoBatchRequest) (*jisrv1.UndoBatchResponse, error) {
+	return serve(ctx, a, req, a.Batches.Undo)
+}

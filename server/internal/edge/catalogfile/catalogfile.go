@@ -34,9 +34,9 @@ type Reader struct{}
 
 // Survey settles how to read a file and counts its products, or says why it
 // cannot be read.
-func (Reader) Survey(content *io.SectionReader, options *batch.Options) (int, []fault.Warning, error) {
+func (Reader) Survey(content *io.SectionReader, options *batch.Options) (batch.Survey, error) {
 	if err := layout.CheckColumnMap(options.ColumnMap); err != nil {
-		return 0, nil, err
+		return batch.Survey{}, err
 	}
 
 	count := 0
@@ -46,12 +46,12 @@ func (Reader) Survey(content *io.SectionReader, options *batch.Options) (int, []
 		return nil
 	})
 	if err != nil {
-		return 0, nil, err
+		return batch.Survey{}, err
 	}
 	if count == 0 {
-		return 0, nil, layout.ErrNoProducts
+		return batch.Survey{}, layout.ErrNoProducts
 	}
-	return count, warnings, nil
+	return batch.Survey{Rows: count, Warnings: warnings}, nil
 }
 
 // Rows yields a file's products.

@@ -89,7 +89,7 @@ func (d *dashboard) listColumns(c *pageContext) error {
 
 	unmapped := proto.CloneOf(c.Caller.Shop.Shop)
 	unmapped.ColumnMap = nil
-	err = d.Batches.Survey(c.ctx, unmapped, &jisrv1.UploadBatchRequest{}, file)
+	_, err = d.Batches.Survey(c.ctx, unmapped, &jisrv1.UploadBatchRequest{}, file)
 	if err == nil {
 		return fault.New(fault.Conflict, "The file needs no mapping now. Upload it again.")
 	}

@@ -156,7 +156,7 @@ class Batch extends \Google\Protobuf\Internal\Message
      */
     protected $deactivated_products = 0;
     /**
-     * In a dry run, the first 10 rows as they were understood.
+     * In a dry run, 10 rows as they were understood: the first that change something.
      *
      * Generated from protobuf field <code>repeated .jisr.v1.RowPreview preview = 24 [json_name = "preview"];</code>
      */
@@ -179,6 +179,42 @@ class Batch extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>.google.protobuf.Timestamp as_of = 27 [json_name = "asOf"];</code>
      */
     protected $as_of = null;
+    /**
+     * What it did to each field of the products that were there already.
+     *
+     * Generated from protobuf field <code>repeated .jisr.v1.FieldChange field_changes = 28 [json_name = "fieldChanges"];</code>
+     */
+    private $field_changes;
+    /**
+     * For a sheet: what each of its columns was taken for.
+     *
+     * Generated from protobuf field <code>repeated .jisr.v1.FileColumn columns = 29 [json_name = "columns"];</code>
+     */
+    private $columns;
+    /**
+     * For a workbook: the names of the sheets that were read.
+     *
+     * Generated from protobuf field <code>repeated string sheets = 30 [json_name = "sheets"];</code>
+     */
+    private $sheets;
+    /**
+     * Whether UndoBatch would take it back.
+     *
+     * Generated from protobuf field <code>bool undoable = 31 [json_name = "undoable"];</code>
+     */
+    protected $undoable = false;
+    /**
+     * For an import that has been undone: the batch that takes it back.
+     *
+     * Generated from protobuf field <code>int64 undo_batch_id = 32 [json_name = "undoBatchId"];</code>
+     */
+    protected $undo_batch_id = 0;
+    /**
+     * For such a batch: the import that it takes back.
+     *
+     * Generated from protobuf field <code>int64 undone_batch_id = 33 [json_name = "undoneBatchId"];</code>
+     */
+    protected $undone_batch_id = 0;
 
     /**
      * Constructor.
@@ -234,13 +270,25 @@ class Batch extends \Google\Protobuf\Internal\Message
      *     @type int $deactivated_products
      *           Products that a replacement deactivated.
      *     @type array<\Jisr\V1\RowPreview>|\Google\Protobuf\Internal\RepeatedField $preview
-     *           In a dry run, the first 10 rows as they were understood.
+     *           In a dry run, 10 rows as they were understood: the first that change something.
      *     @type int $stock_rows
      *           Imported rows that changed a product's stock.
      *     @type int|string $confirmed_batch_id
      *           For a dry run that has been confirmed: the batch that imports its file.
      *     @type \Google\Protobuf\Timestamp $as_of
      *           When its file was true, if the uploader said.
+     *     @type array<\Jisr\V1\FieldChange>|\Google\Protobuf\Internal\RepeatedField $field_changes
+     *           What it did to each field of the products that were there already.
+     *     @type array<\Jisr\V1\FileColumn>|\Google\Protobuf\Internal\RepeatedField $columns
+     *           For a sheet: what each of its columns was taken for.
+     *     @type array<string>|\Google\Protobuf\Internal\RepeatedField $sheets
+     *           For a workbook: the names of the sheets that were read.
+     *     @type bool $undoable
+     *           Whether UndoBatch would take it back.
+     *     @type int|string $undo_batch_id
+     *           For an import that has been undone: the batch that takes it back.
+     *     @type int|string $undone_batch_id
+     *           For such a batch: the import that it takes back.
      * }
      */
     public function __construct($data = NULL) {
@@ -879,7 +927,7 @@ class Batch extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * In a dry run, the first 10 rows as they were understood.
+     * In a dry run, 10 rows as they were understood: the first that change something.
      *
      * Generated from protobuf field <code>repeated .jisr.v1.RowPreview preview = 24 [json_name = "preview"];</code>
      * @return \Google\Protobuf\Internal\RepeatedField
@@ -890,7 +938,7 @@ class Batch extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * In a dry run, the first 10 rows as they were understood.
+     * In a dry run, 10 rows as they were understood: the first that change something.
      *
      * Generated from protobuf field <code>repeated .jisr.v1.RowPreview preview = 24 [json_name = "preview"];</code>
      * @param array<\Jisr\V1\RowPreview>|\Google\Protobuf\Internal\RepeatedField $var
@@ -988,6 +1036,162 @@ class Batch extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
         $this->as_of = $var;
+
+        return $this;
+    }
+
+    /**
+     * What it did to each field of the products that were there already.
+     *
+     * Generated from protobuf field <code>repeated .jisr.v1.FieldChange field_changes = 28 [json_name = "fieldChanges"];</code>
+     * @return \Google\Protobuf\Internal\RepeatedField
+     */
+    public function getFieldChanges()
+    {
+        return $this->field_changes;
+    }
+
+    /**
+     * What it did to each field of the products that were there already.
+     *
+     * Generated from protobuf field <code>repeated .jisr.v1.FieldChange field_changes = 28 [json_name = "fieldChanges"];</code>
+     * @param array<\Jisr\V1\FieldChange>|\Google\Protobuf\Internal\RepeatedField $var
+     * @return $this
+     */
+    public function setFieldChanges($var)
+    {
+        $arr = GPBUtil::checkRepeatedField($var, \Google\Protobuf\Internal\GPBType::MESSAGE, \Jisr\V1\FieldChange::class);
+        $this->field_changes = $arr;
+
+        return $this;
+    }
+
+    /**
+     * For a sheet: what each of its columns was taken for.
+     *
+     * Generated from protobuf field <code>repeated .jisr.v1.FileColumn columns = 29 [json_name = "columns"];</code>
+     * @return \Google\Protobuf\Internal\RepeatedField
+     */
+    public function getColumns()
+    {
+        return $this->columns;
+    }
+
+    /**
+     * For a sheet: what each of its columns was taken for.
+     *
+     * Generated from protobuf field <code>repeated .jisr.v1.FileColumn columns = 29 [json_name = "columns"];</code>
+     * @param array<\Jisr\V1\FileColumn>|\Google\Protobuf\Internal\RepeatedField $var
+     * @return $this
+     */
+    public function setColumns($var)
+    {
+        $arr = GPBUtil::checkRepeatedField($var, \Google\Protobuf\Internal\GPBType::MESSAGE, \Jisr\V1\FileColumn::class);
+        $this->columns = $arr;
+
+        return $this;
+    }
+
+    /**
+     * For a workbook: the names of the sheets that were read.
+     *
+     * Generated from protobuf field <code>repeated string sheets = 30 [json_name = "sheets"];</code>
+     * @return \Google\Protobuf\Internal\RepeatedField
+     */
+    public function getSheets()
+    {
+        return $this->sheets;
+    }
+
+    /**
+     * For a workbook: the names of the sheets that were read.
+     *
+     * Generated from protobuf field <code>repeated string sheets = 30 [json_name = "sheets"];</code>
+     * @param array<string>|\Google\Protobuf\Internal\RepeatedField $var
+     * @return $this
+     */
+    public function setSheets($var)
+    {
+        $arr = GPBUtil::checkRepeatedField($var, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->sheets = $arr;
+
+        return $this;
+    }
+
+    /**
+     * Whether UndoBatch would take it back.
+     *
+     * Generated from protobuf field <code>bool undoable = 31 [json_name = "undoable"];</code>
+     * @return bool
+     */
+    public function getUndoable()
+    {
+        return $this->undoable;
+    }
+
+    /**
+     * Whether UndoBatch would take it back.
+     *
+     * Generated from protobuf field <code>bool undoable = 31 [json_name = "undoable"];</code>
+     * @param bool $var
+     * @return $this
+     */
+    public function setUndoable($var)
+    {
+        GPBUtil::checkBool($var);
+        $this->undoable = $var;
+
+        return $this;
+    }
+
+    /**
+     * For an import that has been undone: the batch that takes it back.
+     *
+     * Generated from protobuf field <code>int64 undo_batch_id = 32 [json_name = "undoBatchId"];</code>
+     * @return int|string
+     */
+    public function getUndoBatchId()
+    {
+        return $this->undo_batch_id;
+    }
+
+    /**
+     * For an import that has been undone: the batch that takes it back.
+     *
+     * Generated from protobuf field <code>int64 undo_batch_id = 32 [json_name = "undoBatchId"];</code>
+     * @param int|string $var
+     * @return $this
+     */
+    public function setUndoBatchId($var)
+    {
+        GPBUtil::checkInt64($var);
+        $this->undo_batch_id = $var;
+
+        return $this;
+    }
+
+    /**
+     * For such a batch: the import that it takes back.
+     *
+     * Generated from protobuf field <code>int64 undone_batch_id = 33 [json_name = "undoneBatchId"];</code>
+     * @return int|string
+     */
+    public function getUndoneBatchId()
+    {
+        return $this->undone_batch_id;
+    }
+
+    /**
+     * For such a batch: the import that it takes back.
+     *
+     * Generated from protobuf field <code>int64 undone_batch_id = 33 [json_name = "undoneBatchId"];</code>
+     * @param int|string $var
+     * @return $this
+     */
+    public function setUndoneBatchId($var)
+    {
+        GPBUtil::checkInt64($var);
+        $this->undone_batch_id = $var;
 
         return $this;
     }

@@ -109,4 +109,20 @@ final class BatchServiceClient
             idempotent: true,
         );
     }
+
+    /**
+     * Takes an import back, as a new batch. What has been written or sold since
+     * then stays. A second call returns that same batch.
+     *
+     * @throws \Jisr\Error\JisrError
+     */
+    public function undoBatch(UndoBatchRequest $request = new UndoBatchRequest()): UndoBatchResponse
+    {
+        return $this->transport->unary(
+            '/jisr.v1.BatchService/UndoBatch',
+            $request,
+            UndoBatchResponse::class,
+            idempotent: true,
+        );
+    }
 }

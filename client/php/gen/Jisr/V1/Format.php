@@ -33,6 +33,24 @@ class Format
      * Generated from protobuf enum <code>FORMAT_XLSX = 4;</code>
      */
     const FORMAT_XLSX = 4;
+    /**
+     * An OpenDocument spreadsheet. It is read, and not exported.
+     *
+     * Generated from protobuf enum <code>FORMAT_ODS = 5;</code>
+     */
+    const FORMAT_ODS = 5;
+    /**
+     * An Excel 97-2003 workbook. It is read, and not exported.
+     *
+     * Generated from protobuf enum <code>FORMAT_XLS = 6;</code>
+     */
+    const FORMAT_XLS = 6;
+    /**
+     * A page's tables, as many systems save under the name .xls. It is read, and not exported.
+     *
+     * Generated from protobuf enum <code>FORMAT_HTML = 7;</code>
+     */
+    const FORMAT_HTML = 7;
 
     private static $valueToName = [
         self::FORMAT_UNSPECIFIED => 'FORMAT_UNSPECIFIED',
@@ -40,6 +58,9 @@ class Format
         self::FORMAT_CSV => 'FORMAT_CSV',
         self::FORMAT_XML => 'FORMAT_XML',
         self::FORMAT_XLSX => 'FORMAT_XLSX',
+        self::FORMAT_ODS => 'FORMAT_ODS',
+        self::FORMAT_XLS => 'FORMAT_XLS',
+        self::FORMAT_HTML => 'FORMAT_HTML',
     ];
 
     public static function name($value)

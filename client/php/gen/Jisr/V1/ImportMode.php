@@ -18,7 +18,8 @@ class ImportMode
      */
     const IMPORT_MODE_UNSPECIFIED = 0;
     /**
-     * Each row is a product's full state.
+     * Each row makes or changes a product. A canonical row is its full state, and any
+     * other changes only what the file has a column for.
      *
      * Generated from protobuf enum <code>IMPORT_MODE_UPSERT = 1;</code>
      */

@@ -128,6 +128,12 @@ final class JsonForms
             'setUpdatedAt' => ['one', 'updated_at', 'timestamp'],
             'setReportedStockQty' => ['one', 'reported_stock_qty', 'int64'],
             'setHeldQty' => ['one', 'held_qty', 'int64'],
+            'setVariantGroup' => ['one', 'variant_group', 'string'],
+            'setVariantOptions' => ['map', 'variant_options', 'string'],
+            'setAllowBackorder' => ['one', 'allow_backorder', 'bool'],
+            'setDiscountStartsAt' => ['one', 'discount_starts_at', 'timestamp'],
+            'setDiscountEndsAt' => ['one', 'discount_ends_at', 'timestamp'],
+            'setScheduledDiscountPriceFils' => ['one', 'scheduled_discount_price_fils', 'int64'],
         ],
         Stock::class => [
             'setSku' => ['one', 'sku', 'string'],

@@ -47,6 +47,16 @@ class Layout
      * Generated from protobuf enum <code>LAYOUT_ZID = 7;</code>
      */
     const LAYOUT_ZID = 7;
+    /**
+     * A table of no known platform, whose columns are recognised from their names and values.
+     *
+     * Generated from protobuf enum <code>LAYOUT_SHEET = 8;</code>
+     */
+    const LAYOUT_SHEET = 8;
+    /**
+     * Generated from protobuf enum <code>LAYOUT_WIX = 9;</code>
+     */
+    const LAYOUT_WIX = 9;
 
     private static $valueToName = [
         self::LAYOUT_UNSPECIFIED => 'LAYOUT_UNSPECIFIED',
@@ -57,6 +67,8 @@ class Layout
         self::LAYOUT_GOOGLE => 'LAYOUT_GOOGLE',
         self::LAYOUT_SALLA => 'LAYOUT_SALLA',
         self::LAYOUT_ZID => 'LAYOUT_ZID',
+        self::LAYOUT_SHEET => 'LAYOUT_SHEET',
+        self::LAYOUT_WIX => 'LAYOUT_WIX',
     ];
 
     public static function name($value)

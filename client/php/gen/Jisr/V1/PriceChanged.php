@@ -71,6 +71,18 @@ class PriceChanged extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>bool clear_discount_price = 9 [json_name = "clearDiscountPrice"];</code>
      */
     protected $clear_discount_price = false;
+    /**
+     * The first moment of the sale whose price is given. A sale price with no dates has none.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_starts_at = 10 [json_name = "discountStartsAt"];</code>
+     */
+    protected $discount_starts_at = null;
+    /**
+     * The first moment after that sale.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_ends_at = 11 [json_name = "discountEndsAt"];</code>
+     */
+    protected $discount_ends_at = null;
 
     /**
      * Constructor.
@@ -97,6 +109,10 @@ class PriceChanged extends \Google\Protobuf\Internal\Message
      *           The sale price as decimal text, like `price_decimal`.
      *     @type bool $clear_discount_price
      *           Ends the sale, unless a sale price is given. A null in plain JSON.
+     *     @type \Google\Protobuf\Timestamp $discount_starts_at
+     *           The first moment of the sale whose price is given. A sale price with no dates has none.
+     *     @type \Google\Protobuf\Timestamp $discount_ends_at
+     *           The first moment after that sale.
      * }
      */
     public function __construct($data = NULL) {
@@ -356,6 +372,78 @@ class PriceChanged extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkBool($var);
         $this->clear_discount_price = $var;
+
+        return $this;
+    }
+
+    /**
+     * The first moment of the sale whose price is given. A sale price with no dates has none.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_starts_at = 10 [json_name = "discountStartsAt"];</code>
+     * @return \Google\Protobuf\Timestamp|null
+     */
+    public function getDiscountStartsAt()
+    {
+        return $this->discount_starts_at;
+    }
+
+    public function hasDiscountStartsAt()
+    {
+        return isset($this->discount_starts_at);
+    }
+
+    public function clearDiscountStartsAt()
+    {
+        unset($this->discount_starts_at);
+    }
+
+    /**
+     * The first moment of the sale whose price is given. A sale price with no dates has none.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_starts_at = 10 [json_name = "discountStartsAt"];</code>
+     * @param \Google\Protobuf\Timestamp $var
+     * @return $this
+     */
+    public function setDiscountStartsAt($var)
+    {
+        GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
+        $this->discount_starts_at = $var;
+
+        return $this;
+    }
+
+    /**
+     * The first moment after that sale.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_ends_at = 11 [json_name = "discountEndsAt"];</code>
+     * @return \Google\Protobuf\Timestamp|null
+     */
+    public function getDiscountEndsAt()
+    {
+        return $this->discount_ends_at;
+    }
+
+    public function hasDiscountEndsAt()
+    {
+        return isset($this->discount_ends_at);
+    }
+
+    public function clearDiscountEndsAt()
+    {
+        unset($this->discount_ends_at);
+    }
+
+    /**
+     * The first moment after that sale.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_ends_at = 11 [json_name = "discountEndsAt"];</code>
+     * @param \Google\Protobuf\Timestamp $var
+     * @return $this
+     */
+    public function setDiscountEndsAt($var)
+    {
+        GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
+        $this->discount_ends_at = $var;
 
         return $this;
     }

@@ -77,7 +77,8 @@ class Product extends \Google\Protobuf\Internal\Message
      */
     private $price_decimal;
     /**
-     * The sale price, in thousandths of the shop's currency.
+     * The sale price, in thousandths of the shop's currency. A read has it only while
+     * the sale runs.
      *
      * Generated from protobuf field <code>optional int64 discount_price_fils = 10 [json_name = "discountPriceFils"];</code>
      */
@@ -158,6 +159,44 @@ class Product extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>optional int64 held_qty = 22 [json_name = "heldQty"];</code>
      */
     protected $held_qty = null;
+    /**
+     * What the variants of one product have in common, such as their parent's id.
+     *
+     * Generated from protobuf field <code>string variant_group = 23 [json_name = "variantGroup"];</code>
+     */
+    protected $variant_group = '';
+    /**
+     * What tells this variant from the others, such as {"Size": "L"}.
+     *
+     * Generated from protobuf field <code>map<string, string> variant_options = 24 [json_name = "variantOptions"];</code>
+     */
+    private $variant_options;
+    /**
+     * Whether it can be ordered beyond its stock, which is still counted.
+     *
+     * Generated from protobuf field <code>bool allow_backorder = 25 [json_name = "allowBackorder"];</code>
+     */
+    protected $allow_backorder = false;
+    /**
+     * The first moment of the sale. Without it, the sale has started.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_starts_at = 26 [json_name = "discountStartsAt"];</code>
+     */
+    protected $discount_starts_at = null;
+    /**
+     * The first moment after the sale. Without it, the sale runs until a write ends it.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_ends_at = 27 [json_name = "discountEndsAt"];</code>
+     */
+    protected $discount_ends_at = null;
+    /**
+     * On a read, the price of a sale that has not started or has ended. Shoppers' keys
+     * see neither it nor that sale's dates. On a write, it stands in for a missing
+     * `discount_price_fils`, so that what was read can be written back.
+     *
+     * Generated from protobuf field <code>optional int64 scheduled_discount_price_fils = 28 [json_name = "scheduledDiscountPriceFils"];</code>
+     */
+    protected $scheduled_discount_price_fils = null;
 
     /**
      * Constructor.
@@ -186,7 +225,8 @@ class Product extends \Google\Protobuf\Internal\Message
      *           Write only: the price as decimal text, keyed by the shop's currency, such as
      *           {"JOD": "5.000"}. `price_fils` wins over it. `price_jod` in plain JSON.
      *     @type int|string $discount_price_fils
-     *           The sale price, in thousandths of the shop's currency.
+     *           The sale price, in thousandths of the shop's currency. A read has it only while
+     *           the sale runs.
      *     @type array|\Google\Protobuf\Internal\MapField $discount_price_decimal
      *           Write only: the sale price as decimal text, like `price_decimal`.
      *     @type int|string $stock_qty
@@ -215,6 +255,20 @@ class Product extends \Google\Protobuf\Internal\Message
      *     @type int|string $held_qty
      *           Read only, for the same: units sold that this figure cannot allow for. They
      *           are taken off it to give `stock_qty`.
+     *     @type string $variant_group
+     *           What the variants of one product have in common, such as their parent's id.
+     *     @type array|\Google\Protobuf\Internal\MapField $variant_options
+     *           What tells this variant from the others, such as {"Size": "L"}.
+     *     @type bool $allow_backorder
+     *           Whether it can be ordered beyond its stock, which is still counted.
+     *     @type \Google\Protobuf\Timestamp $discount_starts_at
+     *           The first moment of the sale. Without it, the sale has started.
+     *     @type \Google\Protobuf\Timestamp $discount_ends_at
+     *           The first moment after the sale. Without it, the sale runs until a write ends it.
+     *     @type int|string $scheduled_discount_price_fils
+     *           On a read, the price of a sale that has not started or has ended. Shoppers' keys
+     *           see neither it nor that sale's dates. On a write, it stands in for a missing
+     *           `discount_price_fils`, so that what was read can be written back.
      * }
      */
     public function __construct($data = NULL) {
@@ -491,7 +545,8 @@ class Product extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The sale price, in thousandths of the shop's currency.
+     * The sale price, in thousandths of the shop's currency. A read has it only while
+     * the sale runs.
      *
      * Generated from protobuf field <code>optional int64 discount_price_fils = 10 [json_name = "discountPriceFils"];</code>
      * @return int|string
@@ -512,7 +567,8 @@ class Product extends \Google\Protobuf\Internal\Message
     }
 
     /**
-     * The sale price, in thousandths of the shop's currency.
+     * The sale price, in thousandths of the shop's currency. A read has it only while
+     * the sale runs.
      *
      * Generated from protobuf field <code>optional int64 discount_price_fils = 10 [json_name = "discountPriceFils"];</code>
      * @param int|string $var
@@ -912,6 +968,196 @@ class Product extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkInt64($var);
         $this->held_qty = $var;
+
+        return $this;
+    }
+
+    /**
+     * What the variants of one product have in common, such as their parent's id.
+     *
+     * Generated from protobuf field <code>string variant_group = 23 [json_name = "variantGroup"];</code>
+     * @return string
+     */
+    public function getVariantGroup()
+    {
+        return $this->variant_group;
+    }
+
+    /**
+     * What the variants of one product have in common, such as their parent's id.
+     *
+     * Generated from protobuf field <code>string variant_group = 23 [json_name = "variantGroup"];</code>
+     * @param string $var
+     * @return $this
+     */
+    public function setVariantGroup($var)
+    {
+        GPBUtil::checkString($var, True);
+        $this->variant_group = $var;
+
+        return $this;
+    }
+
+    /**
+     * What tells this variant from the others, such as {"Size": "L"}.
+     *
+     * Generated from protobuf field <code>map<string, string> variant_options = 24 [json_name = "variantOptions"];</code>
+     * @return \Google\Protobuf\Internal\MapField
+     */
+    public function getVariantOptions()
+    {
+        return $this->variant_options;
+    }
+
+    /**
+     * What tells this variant from the others, such as {"Size": "L"}.
+     *
+     * Generated from protobuf field <code>map<string, string> variant_options = 24 [json_name = "variantOptions"];</code>
+     * @param array|\Google\Protobuf\Internal\MapField $var
+     * @return $this
+     */
+    public function setVariantOptions($var)
+    {
+        $arr = GPBUtil::checkMapField($var, \Google\Protobuf\Internal\GPBType::STRING, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->variant_options = $arr;
+
+        return $this;
+    }
+
+    /**
+     * Whether it can be ordered beyond its stock, which is still counted.
+     *
+     * Generated from protobuf field <code>bool allow_backorder = 25 [json_name = "allowBackorder"];</code>
+     * @return bool
+     */
+    public function getAllowBackorder()
+    {
+        return $this->allow_backorder;
+    }
+
+    /**
+     * Whether it can be ordered beyond its stock, which is still counted.
+     *
+     * Generated from protobuf field <code>bool allow_backorder = 25 [json_name = "allowBackorder"];</code>
+     * @param bool $var
+     * @return $this
+     */
+    public function setAllowBackorder($var)
+    {
+        GPBUtil::checkBool($var);
+        $this->allow_backorder = $var;
+
+        return $this;
+    }
+
+    /**
+     * The first moment of the sale. Without it, the sale has started.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_starts_at = 26 [json_name = "discountStartsAt"];</code>
+     * @return \Google\Protobuf\Timestamp|null
+     */
+    public function getDiscountStartsAt()
+    {
+        return $this->discount_starts_at;
+    }
+
+    public function hasDiscountStartsAt()
+    {
+        return isset($this->discount_starts_at);
+    }
+
+    public function clearDiscountStartsAt()
+    {
+        unset($this->discount_starts_at);
+    }
+
+    /**
+     * The first moment of the sale. Without it, the sale has started.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_starts_at = 26 [json_name = "discountStartsAt"];</code>
+     * @param \Google\Protobuf\Timestamp $var
+     * @return $this
+     */
+    public function setDiscountStartsAt($var)
+    {
+        GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
+        $this->discount_starts_at = $var;
+
+        return $this;
+    }
+
+    /**
+     * The first moment after the sale. Without it, the sale runs until a write ends it.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_ends_at = 27 [json_name = "discountEndsAt"];</code>
+     * @return \Google\Protobuf\Timestamp|null
+     */
+    public function getDiscountEndsAt()
+    {
+        return $this->discount_ends_at;
+    }
+
+    public function hasDiscountEndsAt()
+    {
+        return isset($this->discount_ends_at);
+    }
+
+    public function clearDiscountEndsAt()
+    {
+        unset($this->discount_ends_at);
+    }
+
+    /**
+     * The first moment after the sale. Without it, the sale runs until a write ends it.
+     *
+     * Generated from protobuf field <code>.google.protobuf.Timestamp discount_ends_at = 27 [json_name = "discountEndsAt"];</code>
+     * @param \Google\Protobuf\Timestamp $var
+     * @return $this
+     */
+    public function setDiscountEndsAt($var)
+    {
+        GPBUtil::checkMessage($var, \Google\Protobuf\Timestamp::class);
+        $this->discount_ends_at = $var;
+
+        return $this;
+    }
+
+    /**
+     * On a read, the price of a sale that has not started or has ended. Shoppers' keys
+     * see neither it nor that sale's dates. On a write, it stands in for a missing
+     * `discount_price_fils`, so that what was read can be written back.
+     *
+     * Generated from protobuf field <code>optional int64 scheduled_discount_price_fils = 28 [json_name = "scheduledDiscountPriceFils"];</code>
+     * @return int|string
+     */
+    public function getScheduledDiscountPriceFils()
+    {
+        return isset($this->scheduled_discount_price_fils) ? $this->scheduled_discount_price_fils : 0;
+    }
+
+    public function hasScheduledDiscountPriceFils()
+    {
+        return isset($this->scheduled_discount_price_fils);
+    }
+
+    public function clearScheduledDiscountPriceFils()
+    {
+        unset($this->scheduled_discount_price_fils);
+    }
+
+    /**
+     * On a read, the price of a sale that has not started or has ended. Shoppers' keys
+     * see neither it nor that sale's dates. On a write, it stands in for a missing
+     * `discount_price_fils`, so that what was read can be written back.
+     *
+     * Generated from protobuf field <code>optional int64 scheduled_discount_price_fils = 28 [json_name = "scheduledDiscountPriceFils"];</code>
+     * @param int|string $var
+     * @return $this
+     */
+    public function setScheduledDiscountPriceFils($var)
+    {
+        GPBUtil::checkInt64($var);
+        $this->scheduled_discount_price_fils = $var;
 
         return $this;
     }

@@ -34,6 +34,18 @@ class RowPreview extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>.jisr.v1.Product product = 3 [json_name = "product"];</code>
      */
     protected $product = null;
+    /**
+     * The product as it is, in the same way. Unset for a new one.
+     *
+     * Generated from protobuf field <code>.jisr.v1.Product before = 4 [json_name = "before"];</code>
+     */
+    protected $before = null;
+    /**
+     * The fields that would change, named as in `field_changes`.
+     *
+     * Generated from protobuf field <code>repeated string changed_fields = 5 [json_name = "changedFields"];</code>
+     */
+    private $changed_fields;
 
     /**
      * Constructor.
@@ -47,6 +59,10 @@ class RowPreview extends \Google\Protobuf\Internal\Message
      *           What it would do.
      *     @type \Jisr\V1\Product $product
      *           The product as it would be, without descriptions, images and metadata.
+     *     @type \Jisr\V1\Product $before
+     *           The product as it is, in the same way. Unset for a new one.
+     *     @type array<string>|\Google\Protobuf\Internal\RepeatedField $changed_fields
+     *           The fields that would change, named as in `field_changes`.
      * }
      */
     public function __construct($data = NULL) {
@@ -138,6 +154,68 @@ class RowPreview extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkMessage($var, \Jisr\V1\Product::class);
         $this->product = $var;
+
+        return $this;
+    }
+
+    /**
+     * The product as it is, in the same way. Unset for a new one.
+     *
+     * Generated from protobuf field <code>.jisr.v1.Product before = 4 [json_name = "before"];</code>
+     * @return \Jisr\V1\Product|null
+     */
+    public function getBefore()
+    {
+        return $this->before;
+    }
+
+    public function hasBefore()
+    {
+        return isset($this->before);
+    }
+
+    public function clearBefore()
+    {
+        unset($this->before);
+    }
+
+    /**
+     * The product as it is, in the same way. Unset for a new one.
+     *
+     * Generated from protobuf field <code>.jisr.v1.Product before = 4 [json_name = "before"];</code>
+     * @param \Jisr\V1\Product $var
+     * @return $this
+     */
+    public function setBefore($var)
+    {
+        GPBUtil::checkMessage($var, \Jisr\V1\Product::class);
+        $this->before = $var;
+
+        return $this;
+    }
+
+    /**
+     * The fields that would change, named as in `field_changes`.
+     *
+     * Generated from protobuf field <code>repeated string changed_fields = 5 [json_name = "changedFields"];</code>
+     * @return \Google\Protobuf\Internal\RepeatedField
+     */
+    public function getChangedFields()
+    {
+        return $this->changed_fields;
+    }
+
+    /**
+     * The fields that would change, named as in `field_changes`.
+     *
+     * Generated from protobuf field <code>repeated string changed_fields = 5 [json_name = "changedFields"];</code>
+     * @param array<string>|\Google\Protobuf\Internal\RepeatedField $var
+     * @return $this
+     */
+    public function setChangedFields($var)
+    {
+        $arr = GPBUtil::checkRepeatedField($var, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->changed_fields = $arr;
 
         return $this;
     }

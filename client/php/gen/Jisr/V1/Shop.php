@@ -83,6 +83,13 @@ class Shop extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>string country = 11 [json_name = "country"];</code>
      */
     protected $country = '';
+    /**
+     * For tables that are not canonical: what the owner has said that each field's column is.
+     * Unlike `column_map`, it never makes a file the products' full state.
+     *
+     * Generated from protobuf field <code>map<string, string> sheet_columns = 12 [json_name = "sheetColumns"];</code>
+     */
+    private $sheet_columns;
 
     /**
      * Constructor.
@@ -113,6 +120,9 @@ class Shop extends \Google\Protobuf\Internal\Message
      *     @type string $country
      *           The ISO 3166 code of the country whose local phone numbers customers give,
      *           such as JO. Unless it has been set, it is the currency's.
+     *     @type array|\Google\Protobuf\Internal\MapField $sheet_columns
+     *           For tables that are not canonical: what the owner has said that each field's column is.
+     *           Unlike `column_map`, it never makes a file the products' full state.
      * }
      */
     public function __construct($data = NULL) {
@@ -414,6 +424,34 @@ class Shop extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkString($var, True);
         $this->country = $var;
+
+        return $this;
+    }
+
+    /**
+     * For tables that are not canonical: what the owner has said that each field's column is.
+     * Unlike `column_map`, it never makes a file the products' full state.
+     *
+     * Generated from protobuf field <code>map<string, string> sheet_columns = 12 [json_name = "sheetColumns"];</code>
+     * @return \Google\Protobuf\Internal\MapField
+     */
+    public function getSheetColumns()
+    {
+        return $this->sheet_columns;
+    }
+
+    /**
+     * For tables that are not canonical: what the owner has said that each field's column is.
+     * Unlike `column_map`, it never makes a file the products' full state.
+     *
+     * Generated from protobuf field <code>map<string, string> sheet_columns = 12 [json_name = "sheetColumns"];</code>
+     * @param array|\Google\Protobuf\Internal\MapField $var
+     * @return $this
+     */
+    public function setSheetColumns($var)
+    {
+        $arr = GPBUtil::checkMapField($var, \Google\Protobuf\Internal\GPBType::STRING, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->sheet_columns = $arr;
 
         return $this;
     }

@@ -88,6 +88,19 @@ class UpdateShopRequest extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>optional string country = 12 [json_name = "country"];</code>
      */
     protected $country = null;
+    /**
+     * Replaces the whole map. Its keys are those of `column_map`, and `title` and `desc`
+     * for text in either language.
+     *
+     * Generated from protobuf field <code>map<string, string> sheet_columns = 13 [json_name = "sheetColumns"];</code>
+     */
+    private $sheet_columns;
+    /**
+     * Empties the map. A null or empty `sheet_columns` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_sheet_columns = 14 [json_name = "clearSheetColumns"];</code>
+     */
+    protected $clear_sheet_columns = false;
 
     /**
      * Constructor.
@@ -119,6 +132,11 @@ class UpdateShopRequest extends \Google\Protobuf\Internal\Message
      *           Empty removes it.
      *     @type string $country
      *           Empty goes back to the currency's.
+     *     @type array|\Google\Protobuf\Internal\MapField $sheet_columns
+     *           Replaces the whole map. Its keys are those of `column_map`, and `title` and `desc`
+     *           for text in either language.
+     *     @type bool $clear_sheet_columns
+     *           Empties the map. A null or empty `sheet_columns` in plain JSON.
      * }
      */
     public function __construct($data = NULL) {
@@ -484,6 +502,60 @@ class UpdateShopRequest extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkString($var, True);
         $this->country = $var;
+
+        return $this;
+    }
+
+    /**
+     * Replaces the whole map. Its keys are those of `column_map`, and `title` and `desc`
+     * for text in either language.
+     *
+     * Generated from protobuf field <code>map<string, string> sheet_columns = 13 [json_name = "sheetColumns"];</code>
+     * @return \Google\Protobuf\Internal\MapField
+     */
+    public function getSheetColumns()
+    {
+        return $this->sheet_columns;
+    }
+
+    /**
+     * Replaces the whole map. Its keys are those of `column_map`, and `title` and `desc`
+     * for text in either language.
+     *
+     * Generated from protobuf field <code>map<string, string> sheet_columns = 13 [json_name = "sheetColumns"];</code>
+     * @param array|\Google\Protobuf\Internal\MapField $var
+     * @return $this
+     */
+    public function setSheetColumns($var)
+    {
+        $arr = GPBUtil::checkMapField($var, \Google\Protobuf\Internal\GPBType::STRING, \Google\Protobuf\Internal\GPBType::STRING);
+        $this->sheet_columns = $arr;
+
+        return $this;
+    }
+
+    /**
+     * Empties the map. A null or empty `sheet_columns` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_sheet_columns = 14 [json_name = "clearSheetColumns"];</code>
+     * @return bool
+     */
+    public function getClearSheetColumns()
+    {
+        return $this->clear_sheet_columns;
+    }
+
+    /**
+     * Empties the map. A null or empty `sheet_columns` in plain JSON.
+     *
+     * Generated from protobuf field <code>bool clear_sheet_columns = 14 [json_name = "clearSheetColumns"];</code>
+     * @param bool $var
+     * @return $this
+     */
+    public function setClearSheetColumns($var)
+    {
+        GPBUtil::checkBool($var);
+        $this->clear_sheet_columns = $var;
 
         return $this;
     }

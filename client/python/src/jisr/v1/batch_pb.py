@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .product_pb import Product
 
 
-_BatchFields: TypeAlias = Literal["batch_id", "status", "total_rows", "processed_rows", "error_rows", "error_kind", "error_summary", "retriable", "errors", "next_page_token", "warnings", "format", "filename", "created_at", "finished_at", "layout", "encoding", "mode", "dry_run", "created_rows", "changed_rows", "unchanged_rows", "deactivated_products", "preview", "stock_rows", "confirmed_batch_id", "as_of"]
+_BatchFields: TypeAlias = Literal["batch_id", "status", "total_rows", "processed_rows", "error_rows", "error_kind", "error_summary", "retriable", "errors", "next_page_token", "warnings", "format", "filename", "created_at", "finished_at", "layout", "encoding", "mode", "dry_run", "created_rows", "changed_rows", "unchanged_rows", "deactivated_products", "preview", "stock_rows", "confirmed_batch_id", "as_of", "field_changes", "columns", "sheets", "undoable", "undo_batch_id", "undone_batch_id"]
 
 class Batch(Message[_BatchFields]):
     """
@@ -175,7 +175,7 @@ class Batch(Message[_BatchFields]):
             int32 deactivated_products = 23;
             ```
         preview:
-            In a dry run, the first 10 rows as they were understood.
+            In a dry run, 10 rows as they were understood: the first that change something.
 
             ```proto
             repeated jisr.v1.RowPreview preview = 24;
@@ -198,9 +198,45 @@ class Batch(Message[_BatchFields]):
             ```proto
             optional google.protobuf.Timestamp as_of = 27;
             ```
+        field_changes:
+            What it did to each field of the products that were there already.
+
+            ```proto
+            repeated jisr.v1.FieldChange field_changes = 28;
+            ```
+        columns:
+            For a sheet: what each of its columns was taken for.
+
+            ```proto
+            repeated jisr.v1.FileColumn columns = 29;
+            ```
+        sheets:
+            For a workbook: the names of the sheets that were read.
+
+            ```proto
+            repeated string sheets = 30;
+            ```
+        undoable:
+            Whether UndoBatch would take it back.
+
+            ```proto
+            bool undoable = 31;
+            ```
+        undo_batch_id:
+            For an import that has been undone: the batch that takes it back.
+
+            ```proto
+            int64 undo_batch_id = 32;
+            ```
+        undone_batch_id:
+            For such a batch: the import that it takes back.
+
+            ```proto
+            int64 undone_batch_id = 33;
+            ```
     """
 
-    __slots__ = ("batch_id", "status", "total_rows", "processed_rows", "error_rows", "error_kind", "error_summary", "retriable", "errors", "next_page_token", "warnings", "format", "filename", "created_at", "finished_at", "layout", "encoding", "mode", "dry_run", "created_rows", "changed_rows", "unchanged_rows", "deactivated_products", "preview", "stock_rows", "confirmed_batch_id", "as_of")
+    __slots__ = ("batch_id", "status", "total_rows", "processed_rows", "error_rows", "error_kind", "error_summary", "retriable", "errors", "next_page_token", "warnings", "format", "filename", "created_at", "finished_at", "layout", "encoding", "mode", "dry_run", "created_rows", "changed_rows", "unchanged_rows", "deactivated_products", "preview", "stock_rows", "confirmed_batch_id", "as_of", "field_changes", "columns", "sheets", "undoable", "undo_batch_id", "undone_batch_id")
 
     if TYPE_CHECKING:
 
@@ -234,6 +270,12 @@ class Batch(Message[_BatchFields]):
             stock_rows: int = 0,
             confirmed_batch_id: int = 0,
             as_of: Timestamp | None = None,
+            field_changes: list[FieldChange] | None = None,
+            columns: list[FileColumn] | None = None,
+            sheets: list[str] | None = None,
+            undoable: bool = False,
+            undo_batch_id: int = 0,
+            undone_batch_id: int = 0,
         ) -> None:
             pass
 
@@ -264,8 +306,110 @@ class Batch(Message[_BatchFields]):
         stock_rows: int
         confirmed_batch_id: int
         as_of: Timestamp | None
+        field_changes: list[FieldChange]
+        columns: list[FileColumn]
+        sheets: list[str]
+        undoable: bool
+        undo_batch_id: int
+        undone_batch_id: int
 
-_RowPreviewFields: TypeAlias = Literal["row", "effect", "product"]
+_FieldChangeFields: TypeAlias = Literal["field", "changed", "cleared"]
+
+class FieldChange(Message[_FieldChangeFields]):
+    """
+    How many products a batch changed one field of.
+
+    ```proto
+    message jisr.v1.FieldChange
+    ```
+
+    Attributes:
+        field:
+            The field's name in a product's JSON, such as "price_fils".
+
+            ```proto
+            string field = 1;
+            ```
+        changed:
+            Products in which it got another value, or its first.
+
+            ```proto
+            int32 changed = 2;
+            ```
+        cleared:
+            Products in which it had a value, and now has none.
+
+            ```proto
+            int32 cleared = 3;
+            ```
+    """
+
+    __slots__ = ("field", "changed", "cleared")
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            field: str = "",
+            changed: int = 0,
+            cleared: int = 0,
+        ) -> None:
+            pass
+
+        field: str
+        changed: int
+        cleared: int
+
+_FileColumnFields: TypeAlias = Literal["name", "field", "samples"]
+
+class FileColumn(Message[_FileColumnFields]):
+    """
+    One column of a sheet.
+
+    ```proto
+    message jisr.v1.FileColumn
+    ```
+
+    Attributes:
+        name:
+            Its name, as the file has it.
+
+            ```proto
+            string name = 1;
+            ```
+        field:
+            What it was taken for, as a key of a column map, such as "sku". Empty if it was not used.
+
+            ```proto
+            string field = 2;
+            ```
+        samples:
+            Its first few values, cut short.
+
+            ```proto
+            repeated string samples = 3;
+            ```
+    """
+
+    __slots__ = ("name", "field", "samples")
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            name: str = "",
+            field: str = "",
+            samples: list[str] | None = None,
+        ) -> None:
+            pass
+
+        name: str
+        field: str
+        samples: list[str]
+
+_RowPreviewFields: TypeAlias = Literal["row", "effect", "product", "before", "changed_fields"]
 
 class RowPreview(Message[_RowPreviewFields]):
     """
@@ -294,9 +438,21 @@ class RowPreview(Message[_RowPreviewFields]):
             ```proto
             optional jisr.v1.Product product = 3;
             ```
+        before:
+            The product as it is, in the same way. Unset for a new one.
+
+            ```proto
+            optional jisr.v1.Product before = 4;
+            ```
+        changed_fields:
+            The fields that would change, named as in `field_changes`.
+
+            ```proto
+            repeated string changed_fields = 5;
+            ```
     """
 
-    __slots__ = ("row", "effect", "product")
+    __slots__ = ("row", "effect", "product", "before", "changed_fields")
 
     if TYPE_CHECKING:
 
@@ -306,12 +462,16 @@ class RowPreview(Message[_RowPreviewFields]):
             row: int = 0,
             effect: RowEffect | None = None,
             product: Product | None = None,
+            before: Product | None = None,
+            changed_fields: list[str] | None = None,
         ) -> None:
             pass
 
         row: int
         effect: RowEffect
         product: Product | None
+        before: Product | None
+        changed_fields: list[str]
 
 _RowErrorFields: TypeAlias = Literal["row", "line", "error", "sku"]
 
@@ -494,6 +654,24 @@ class Format(Enum):
             ```proto
             FORMAT_XLSX = 4
             ```
+        ODS:
+            An OpenDocument spreadsheet. It is read, and not exported.
+
+            ```proto
+            FORMAT_ODS = 5
+            ```
+        XLS:
+            An Excel 97-2003 workbook. It is read, and not exported.
+
+            ```proto
+            FORMAT_XLS = 6
+            ```
+        HTML:
+            A page's tables, as many systems save under the name .xls. It is read, and not exported.
+
+            ```proto
+            FORMAT_HTML = 7
+            ```
     """
 
     UNSPECIFIED = 0
@@ -501,6 +679,9 @@ class Format(Enum):
     CSV = 2
     XML = 3
     XLSX = 4
+    ODS = 5
+    XLS = 6
+    HTML = 7
 
 class Layout(Enum):
     """
@@ -545,6 +726,16 @@ class Layout(Enum):
             ```proto
             LAYOUT_ZID = 7
             ```
+        SHEET:
+            A table of no known platform, whose columns are recognised from their names and values.
+
+            ```proto
+            LAYOUT_SHEET = 8
+            ```
+        WIX:
+            ```proto
+            LAYOUT_WIX = 9
+            ```
     """
 
     UNSPECIFIED = 0
@@ -555,6 +746,8 @@ class Layout(Enum):
     GOOGLE = 5
     SALLA = 6
     ZID = 7
+    SHEET = 8
+    WIX = 9
 
 class ImportMode(Enum):
     """
@@ -570,7 +763,8 @@ class ImportMode(Enum):
             IMPORT_MODE_UNSPECIFIED = 0
             ```
         UPSERT:
-            Each row is a product's full state.
+            Each row makes or changes a product. A canonical row is its full state, and any
+            other changes only what the file has a column for.
 
             ```proto
             IMPORT_MODE_UPSERT = 1
@@ -702,7 +896,7 @@ class BatchErrorKind(Enum):
 
 
 _DESC = file_desc(
-    b'\n\x13jisr/v1/batch.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto"\x86\t\n\x05Batch\x12\x19\n\x08batch_id\x18\x01 \x01(\x03R\x07batchId\x12,\n\x06status\x18\x02 \x01(\x0e2\x14.jisr.v1.BatchStatusR\x06status\x12\x1d\n\ntotal_rows\x18\x03 \x01(\x05R\ttotalRows\x12%\n\x0eprocessed_rows\x18\x04 \x01(\x05R\rprocessedRows\x12\x1d\n\nerror_rows\x18\x05 \x01(\x05R\terrorRows\x126\n\nerror_kind\x18\x06 \x01(\x0e2\x17.jisr.v1.BatchErrorKindR\terrorKind\x12(\n\rerror_summary\x18\x07 \x01(\tH\x00R\x0cerrorSummary\x88\x01\x01\x12\x1c\n\tretriable\x18\x08 \x01(\x08R\tretriable\x12)\n\x06errors\x18\t \x03(\x0b2\x11.jisr.v1.RowErrorR\x06errors\x12.\n\x0fnext_page_token\x18\n \x01(\tR\rnextPageTokenB\x06\x8a\xa8\x19\x02\x10\x01\x121\n\x08warnings\x18\x0b \x03(\x0b2\x15.jisr.v1.BatchWarningR\x08warnings\x12\'\n\x06format\x18\x0c \x01(\x0e2\x0f.jisr.v1.FormatR\x06format\x12"\n\x08filename\x18\r \x01(\tR\x08filenameB\x06\x8a\xa8\x19\x02\x10\x01\x129\n\ncreated_at\x18\x0e \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt\x12;\n\x0bfinished_at\x18\x0f \x01(\x0b2\x1a.google.protobuf.TimestampR\nfinishedAt\x12\'\n\x06layout\x18\x10 \x01(\x0e2\x0f.jisr.v1.LayoutR\x06layout\x12\x1a\n\x08encoding\x18\x11 \x01(\tR\x08encoding\x12\'\n\x04mode\x18\x12 \x01(\x0e2\x13.jisr.v1.ImportModeR\x04mode\x12\x17\n\x07dry_run\x18\x13 \x01(\x08R\x06dryRun\x12!\n\x0ccreated_rows\x18\x14 \x01(\x05R\x0bcreatedRows\x12!\n\x0cchanged_rows\x18\x15 \x01(\x05R\x0bchangedRows\x12%\n\x0eunchanged_rows\x18\x16 \x01(\x05R\runchangedRows\x121\n\x14deactivated_products\x18\x17 \x01(\x05R\x13deactivatedProducts\x125\n\x07preview\x18\x18 \x03(\x0b2\x13.jisr.v1.RowPreviewR\x07previewB\x06\x8a\xa8\x19\x02\x10\x01\x12\x1d\n\nstock_rows\x18\x19 \x01(\x05R\tstockRows\x124\n\x12confirmed_batch_id\x18\x1a \x01(\x03R\x10confirmedBatchIdB\x06\x8a\xa8\x19\x02\x10\x01\x127\n\x05as_of\x18\x1b \x01(\x0b2\x1a.google.protobuf.TimestampR\x04asOfB\x06\x8a\xa8\x19\x02\x10\x01B\x10\n\x0e_error_summary"v\n\nRowPreview\x12\x10\n\x03row\x18\x01 \x01(\x05R\x03row\x12*\n\x06effect\x18\x02 \x01(\x0e2\x12.jisr.v1.RowEffectR\x06effect\x12*\n\x07product\x18\x03 \x01(\x0b2\x10.jisr.v1.ProductR\x07product"`\n\x08RowError\x12\x10\n\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n\x04line\x18\x02 \x01(\x05R\x04line\x12\x14\n\x05error\x18\x03 \x01(\tR\x05error\x12\x18\n\x03sku\x18\x04 \x01(\tR\x03skuB\x06\x8a\xa8\x19\x02\x10\x01"i\n\x0cBatchWarning\x12\x12\n\x04code\x18\x01 \x01(\tR\x04code\x12\x14\n\x05count\x18\x02 \x01(\x05R\x05count\x12/\n\x08examples\x18\x03 \x03(\x0b2\x13.jisr.v1.RowWarningR\x08examples"L\n\nRowWarning\x12\x10\n\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n\x04line\x18\x02 \x01(\x05R\x04line\x12\x18\n\x07message\x18\x03 \x01(\tR\x07message*b\n\x06Format\x12\x16\n\x12FORMAT_UNSPECIFIED\x10\x00\x12\x0f\n\x0bFORMAT_JSON\x10\x01\x12\x0e\n\nFORMAT_CSV\x10\x02\x12\x0e\n\nFORMAT_XML\x10\x03\x12\x0f\n\x0bFORMAT_XLSX\x10\x04*\xab\x01\n\x06Layout\x12\x16\n\x12LAYOUT_UNSPECIFIED\x10\x00\x12\x14\n\x10LAYOUT_CANONICAL\x10\x01\x12\x12\n\x0eLAYOUT_SHOPIFY\x10\x02\x12\x16\n\x12LAYOUT_WOOCOMMERCE\x10\x03\x12\x12\n\x0eLAYOUT_MAGENTO\x10\x04\x12\x11\n\rLAYOUT_GOOGLE\x10\x05\x12\x10\n\x0cLAYOUT_SALLA\x10\x06\x12\x0e\n\nLAYOUT_ZID\x10\x07*q\n\nImportMode\x12\x1b\n\x17IMPORT_MODE_UNSPECIFIED\x10\x00\x12\x16\n\x12IMPORT_MODE_UPSERT\x10\x01\x12\x15\n\x11IMPORT_MODE_MERGE\x10\x02\x12\x17\n\x13IMPORT_MODE_REPLACE\x10\x03*q\n\tRowEffect\x12\x1a\n\x16ROW_EFFECT_UNSPECIFIED\x10\x00\x12\x16\n\x12ROW_EFFECT_CREATED\x10\x01\x12\x16\n\x12ROW_EFFECT_CHANGED\x10\x02\x12\x18\n\x14ROW_EFFECT_UNCHANGED\x10\x03*\x8f\x01\n\x0bBatchStatus\x12\x1c\n\x18BATCH_STATUS_UNSPECIFIED\x10\x00\x12\x18\n\x14BATCH_STATUS_PENDING\x10\x01\x12\x18\n\x14BATCH_STATUS_STARTED\x10\x02\x12\x15\n\x11BATCH_STATUS_DONE\x10\x03\x12\x17\n\x13BATCH_STATUS_FAILED\x10\x04*r\n\x0eBatchErrorKind\x12 \n\x1cBATCH_ERROR_KIND_UNSPECIFIED\x10\x00\x12!\n\x1dBATCH_ERROR_KIND_INVALID_DATA\x10\x01\x12\x1b\n\x17BATCH_ERROR_KIND_SYSTEM\x10\x02B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x13jisr/v1/batch.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto"\x98\x0b\n\x05Batch\x12\x19\n\x08batch_id\x18\x01 \x01(\x03R\x07batchId\x12,\n\x06status\x18\x02 \x01(\x0e2\x14.jisr.v1.BatchStatusR\x06status\x12\x1d\n\ntotal_rows\x18\x03 \x01(\x05R\ttotalRows\x12%\n\x0eprocessed_rows\x18\x04 \x01(\x05R\rprocessedRows\x12\x1d\n\nerror_rows\x18\x05 \x01(\x05R\terrorRows\x126\n\nerror_kind\x18\x06 \x01(\x0e2\x17.jisr.v1.BatchErrorKindR\terrorKind\x12(\n\rerror_summary\x18\x07 \x01(\tH\x00R\x0cerrorSummary\x88\x01\x01\x12\x1c\n\tretriable\x18\x08 \x01(\x08R\tretriable\x12)\n\x06errors\x18\t \x03(\x0b2\x11.jisr.v1.RowErrorR\x06errors\x12.\n\x0fnext_page_token\x18\n \x01(\tR\rnextPageTokenB\x06\x8a\xa8\x19\x02\x10\x01\x121\n\x08warnings\x18\x0b \x03(\x0b2\x15.jisr.v1.BatchWarningR\x08warnings\x12\'\n\x06format\x18\x0c \x01(\x0e2\x0f.jisr.v1.FormatR\x06format\x12"\n\x08filename\x18\r \x01(\tR\x08filenameB\x06\x8a\xa8\x19\x02\x10\x01\x129\n\ncreated_at\x18\x0e \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt\x12;\n\x0bfinished_at\x18\x0f \x01(\x0b2\x1a.google.protobuf.TimestampR\nfinishedAt\x12\'\n\x06layout\x18\x10 \x01(\x0e2\x0f.jisr.v1.LayoutR\x06layout\x12\x1a\n\x08encoding\x18\x11 \x01(\tR\x08encoding\x12\'\n\x04mode\x18\x12 \x01(\x0e2\x13.jisr.v1.ImportModeR\x04mode\x12\x17\n\x07dry_run\x18\x13 \x01(\x08R\x06dryRun\x12!\n\x0ccreated_rows\x18\x14 \x01(\x05R\x0bcreatedRows\x12!\n\x0cchanged_rows\x18\x15 \x01(\x05R\x0bchangedRows\x12%\n\x0eunchanged_rows\x18\x16 \x01(\x05R\runchangedRows\x121\n\x14deactivated_products\x18\x17 \x01(\x05R\x13deactivatedProducts\x125\n\x07preview\x18\x18 \x03(\x0b2\x13.jisr.v1.RowPreviewR\x07previewB\x06\x8a\xa8\x19\x02\x10\x01\x12\x1d\n\nstock_rows\x18\x19 \x01(\x05R\tstockRows\x124\n\x12confirmed_batch_id\x18\x1a \x01(\x03R\x10confirmedBatchIdB\x06\x8a\xa8\x19\x02\x10\x01\x127\n\x05as_of\x18\x1b \x01(\x0b2\x1a.google.protobuf.TimestampR\x04asOfB\x06\x8a\xa8\x19\x02\x10\x01\x12A\n\rfield_changes\x18\x1c \x03(\x0b2\x14.jisr.v1.FieldChangeR\x0cfieldChangesB\x06\x8a\xa8\x19\x02\x10\x01\x125\n\x07columns\x18\x1d \x03(\x0b2\x13.jisr.v1.FileColumnR\x07columnsB\x06\x8a\xa8\x19\x02\x10\x01\x12\x1e\n\x06sheets\x18\x1e \x03(\tR\x06sheetsB\x06\x8a\xa8\x19\x02\x10\x01\x12\x1a\n\x08undoable\x18\x1f \x01(\x08R\x08undoable\x12*\n\rundo_batch_id\x18  \x01(\x03R\x0bundoBatchIdB\x06\x8a\xa8\x19\x02\x10\x01\x12.\n\x0fundone_batch_id\x18! \x01(\x03R\rundoneBatchIdB\x06\x8a\xa8\x19\x02\x10\x01B\x10\n\x0e_error_summary"W\n\x0bFieldChange\x12\x14\n\x05field\x18\x01 \x01(\tR\x05field\x12\x18\n\x07changed\x18\x02 \x01(\x05R\x07changed\x12\x18\n\x07cleared\x18\x03 \x01(\x05R\x07cleared"X\n\nFileColumn\x12\x12\n\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n\x05field\x18\x02 \x01(\tR\x05field\x12 \n\x07samples\x18\x03 \x03(\tR\x07samplesB\x06\x8a\xa8\x19\x02\x10\x01"\xd7\x01\n\nRowPreview\x12\x10\n\x03row\x18\x01 \x01(\x05R\x03row\x12*\n\x06effect\x18\x02 \x01(\x0e2\x12.jisr.v1.RowEffectR\x06effect\x12*\n\x07product\x18\x03 \x01(\x0b2\x10.jisr.v1.ProductR\x07product\x120\n\x06before\x18\x04 \x01(\x0b2\x10.jisr.v1.ProductR\x06beforeB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0echanged_fields\x18\x05 \x03(\tR\rchangedFieldsB\x06\x8a\xa8\x19\x02\x10\x01"`\n\x08RowError\x12\x10\n\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n\x04line\x18\x02 \x01(\x05R\x04line\x12\x14\n\x05error\x18\x03 \x01(\tR\x05error\x12\x18\n\x03sku\x18\x04 \x01(\tR\x03skuB\x06\x8a\xa8\x19\x02\x10\x01"i\n\x0cBatchWarning\x12\x12\n\x04code\x18\x01 \x01(\tR\x04code\x12\x14\n\x05count\x18\x02 \x01(\x05R\x05count\x12/\n\x08examples\x18\x03 \x03(\x0b2\x13.jisr.v1.RowWarningR\x08examples"L\n\nRowWarning\x12\x10\n\x03row\x18\x01 \x01(\x05R\x03row\x12\x12\n\x04line\x18\x02 \x01(\x05R\x04line\x12\x18\n\x07message\x18\x03 \x01(\tR\x07message*\x93\x01\n\x06Format\x12\x16\n\x12FORMAT_UNSPECIFIED\x10\x00\x12\x0f\n\x0bFORMAT_JSON\x10\x01\x12\x0e\n\nFORMAT_CSV\x10\x02\x12\x0e\n\nFORMAT_XML\x10\x03\x12\x0f\n\x0bFORMAT_XLSX\x10\x04\x12\x0e\n\nFORMAT_ODS\x10\x05\x12\x0e\n\nFORMAT_XLS\x10\x06\x12\x0f\n\x0bFORMAT_HTML\x10\x07*\xcd\x01\n\x06Layout\x12\x16\n\x12LAYOUT_UNSPECIFIED\x10\x00\x12\x14\n\x10LAYOUT_CANONICAL\x10\x01\x12\x12\n\x0eLAYOUT_SHOPIFY\x10\x02\x12\x16\n\x12LAYOUT_WOOCOMMERCE\x10\x03\x12\x12\n\x0eLAYOUT_MAGENTO\x10\x04\x12\x11\n\rLAYOUT_GOOGLE\x10\x05\x12\x10\n\x0cLAYOUT_SALLA\x10\x06\x12\x0e\n\nLAYOUT_ZID\x10\x07\x12\x10\n\x0cLAYOUT_SHEET\x10\x08\x12\x0e\n\nLAYOUT_WIX\x10\t*q\n\nImportMode\x12\x1b\n\x17IMPORT_MODE_UNSPECIFIED\x10\x00\x12\x16\n\x12IMPORT_MODE_UPSERT\x10\x01\x12\x15\n\x11IMPORT_MODE_MERGE\x10\x02\x12\x17\n\x13IMPORT_MODE_REPLACE\x10\x03*q\n\tRowEffect\x12\x1a\n\x16ROW_EFFECT_UNSPECIFIED\x10\x00\x12\x16\n\x12ROW_EFFECT_CREATED\x10\x01\x12\x16\n\x12ROW_EFFECT_CHANGED\x10\x02\x12\x18\n\x14ROW_EFFECT_UNCHANGED\x10\x03*\x8f\x01\n\x0bBatchStatus\x12\x1c\n\x18BATCH_STATUS_UNSPECIFIED\x10\x00\x12\x18\n\x14BATCH_STATUS_PENDING\x10\x01\x12\x18\n\x14BATCH_STATUS_STARTED\x10\x02\x12\x15\n\x11BATCH_STATUS_DONE\x10\x03\x12\x17\n\x13BATCH_STATUS_FAILED\x10\x04*r\n\x0eBatchErrorKind\x12 \n\x1cBATCH_ERROR_KIND_UNSPECIFIED\x10\x00\x12!\n\x1dBATCH_ERROR_KIND_INVALID_DATA\x10\x01\x12\x1b\n\x17BATCH_ERROR_KIND_SYSTEM\x10\x02B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         options_pb.desc(),
@@ -710,6 +904,8 @@ _DESC = file_desc(
     ],
     {
         "Batch": Batch,
+        "FieldChange": FieldChange,
+        "FileColumn": FileColumn,
         "RowPreview": RowPreview,
         "RowError": RowError,
         "BatchWarning": BatchWarning,

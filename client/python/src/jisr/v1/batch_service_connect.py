@@ -19,7 +19,7 @@ from connectrpc.server import ConnectASGIApplication, ConnectWSGIApplication, DE
 from protobuf import DescService
 
 from . import batch_service_pb
-from .batch_service_pb import ConfirmBatchRequest, ConfirmBatchResponse, GetBatchRequest, GetBatchResponse, ListBatchesRequest, ListBatchesResponse, RetryBatchRequest, RetryBatchResponse, UploadBatchRequest, UploadBatchResponse
+from .batch_service_pb import ConfirmBatchRequest, ConfirmBatchResponse, GetBatchRequest, GetBatchResponse, ListBatchesRequest, ListBatchesResponse, RetryBatchRequest, RetryBatchResponse, UndoBatchRequest, UndoBatchResponse, UploadBatchRequest, UploadBatchResponse
 
 if TYPE_CHECKING:
     from collections.abc import AsyncGenerator, Iterable, Mapping
@@ -66,6 +66,13 @@ class BatchService(Protocol):
         """
         Imports for real the file of a dry run that was done in the last day, as a
         new batch. A second call returns that same batch.
+        """
+        raise ConnectError(Code.UNIMPLEMENTED, 'Not implemented')
+
+    async def undo_batch(self, request: UndoBatchRequest, ctx: RequestContext[UndoBatchRequest, UndoBatchResponse], /) -> UndoBatchResponse:
+        """
+        Takes an import back, as a new batch. What has been written or sold since
+        then stays. A second call returns that same batch.
         """
         raise ConnectError(Code.UNIMPLEMENTED, 'Not implemented')
 
@@ -141,6 +148,17 @@ class BatchServiceASGIApplication(ConnectASGIApplication[BatchService]):
                         stream_type=StreamType.UNARY,
                     ),
                     function=svc.confirm_batch,
+                ),
+                "/jisr.v1.BatchService/UndoBatch": Endpoint.unary(
+                    method=MethodInfo(
+                        name="UndoBatch",
+                        service_name="jisr.v1.BatchService",
+                        input=UndoBatchRequest,
+                        output=UndoBatchResponse,
+                        idempotency_level=IdempotencyLevel.IDEMPOTENT,
+                        stream_type=StreamType.UNARY,
+                    ),
+                    function=svc.undo_batch,
                 ),
             },
             interceptors=interceptors,
@@ -283,6 +301,30 @@ class BatchServiceClient(ConnectClient):
             headers=headers,
             timeout_ms=timeout_ms,
         )
+    async def undo_batch(
+        self,
+        request: UndoBatchRequest,
+        *,
+        headers: Headers | Mapping[str, str] | None = None, 
+        timeout_ms: int | None = None,
+    ) -> UndoBatchResponse:
+        """
+        Takes an import back, as a new batch. What has been written or sold since
+        then stays. A second call returns that same batch.
+        """
+        return await self.execute_unary(
+            request=request,
+            method=MethodInfo(
+                name="UndoBatch",
+                service_name="jisr.v1.BatchService",
+                input=UndoBatchRequest,
+                output=UndoBatchResponse,
+                idempotency_level=IdempotencyLevel.IDEMPOTENT,
+                stream_type=StreamType.UNARY,
+            ),
+            headers=headers,
+            timeout_ms=timeout_ms,
+        )
 
 class BatchServiceSync(Protocol):
     """
@@ -320,6 +362,13 @@ class BatchServiceSync(Protocol):
         """
         Imports for real the file of a dry run that was done in the last day, as a
         new batch. A second call returns that same batch.
+        """
+        raise ConnectError(Code.UNIMPLEMENTED, 'Not implemented')
+
+    def undo_batch(self, request: UndoBatchRequest, ctx: RequestContext[UndoBatchRequest, UndoBatchResponse], /) -> UndoBatchResponse:
+        """
+        Takes an import back, as a new batch. What has been written or sold since
+        then stays. A second call returns that same batch.
         """
         raise ConnectError(Code.UNIMPLEMENTED, 'Not implemented')
 
@@ -393,6 +442,17 @@ class BatchServiceWSGIApplication(ConnectWSGIApplication):
                         stream_type=StreamType.UNARY,
                     ),
                     function=service.confirm_batch,
+                ),
+                "/jisr.v1.BatchService/UndoBatch": EndpointSync.unary(
+                    method=MethodInfo(
+                        name="UndoBatch",
+                        service_name="jisr.v1.BatchService",
+                        input=UndoBatchRequest,
+                        output=UndoBatchResponse,
+                        idempotency_level=IdempotencyLevel.IDEMPOTENT,
+                        stream_type=StreamType.UNARY,
+                    ),
+                    function=service.undo_batch,
                 ),
             },
             interceptors=interceptors,
@@ -529,6 +589,30 @@ class BatchServiceClientSync(ConnectClientSync):
                 service_name="jisr.v1.BatchService",
                 input=ConfirmBatchRequest,
                 output=ConfirmBatchResponse,
+                idempotency_level=IdempotencyLevel.IDEMPOTENT,
+                stream_type=StreamType.UNARY,
+            ),
+            headers=headers,
+            timeout_ms=timeout_ms,
+        )
+    def undo_batch(
+        self,
+        request: UndoBatchRequest,
+        *,
+        headers: Headers | Mapping[str, str] | None = None, 
+        timeout_ms: int | None = None,
+    ) -> UndoBatchResponse:
+        """
+        Takes an import back, as a new batch. What has been written or sold since
+        then stays. A second call returns that same batch.
+        """
+        return self.execute_unary(
+            request=request,
+            method=MethodInfo(
+                name="UndoBatch",
+                service_name="jisr.v1.BatchService",
+                input=UndoBatchRequest,
+                output=UndoBatchResponse,
                 idempotency_level=IdempotencyLevel.IDEMPOTENT,
                 stream_type=StreamType.UNARY,
             ),

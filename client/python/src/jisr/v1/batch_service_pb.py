@@ -482,9 +482,73 @@ class ConfirmBatchResponse(Message[_ConfirmBatchResponseFields]):
 
         batch: Batch | None
 
+_UndoBatchRequestFields: TypeAlias = Literal["batch_id"]
+
+class UndoBatchRequest(Message[_UndoBatchRequestFields]):
+    """
+    Names the import to take back.
+
+    ```proto
+    message jisr.v1.UndoBatchRequest
+    ```
+
+    Attributes:
+        batch_id:
+            The import's id.
+
+            ```proto
+            int64 batch_id = 1;
+            ```
+    """
+
+    __slots__ = ("batch_id",)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            batch_id: int = 0,
+        ) -> None:
+            pass
+
+        batch_id: int
+
+_UndoBatchResponseFields: TypeAlias = Literal["batch"]
+
+class UndoBatchResponse(Message[_UndoBatchResponseFields]):
+    """
+    The undoing that was queued.
+
+    ```proto
+    message jisr.v1.UndoBatchResponse
+    ```
+
+    Attributes:
+        batch:
+            The new batch.
+
+            ```proto
+            optional jisr.v1.Batch batch = 1;
+            ```
+    """
+
+    __slots__ = ("batch",)
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            batch: Batch | None = None,
+        ) -> None:
+            pass
+
+        batch: Batch | None
+
 
 _DESC = file_desc(
-    b'\n\x1bjisr/v1/batch_service.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto"\xe6\x03\n\x12UploadBatchRequest\x12\x1a\n\x04file\x18\x01 \x01(\x0cR\x04fileB\x06\x8a\xa8\x19\x028\x01\x12\'\n\x06format\x18\x02 \x01(\x0e2\x0f.jisr.v1.FormatR\x06format\x12\x1a\n\x08filename\x18\x03 \x01(\tR\x08filename\x12\'\n\x06layout\x18\x04 \x01(\x0e2\x0f.jisr.v1.LayoutR\x06layout\x12\x1a\n\x08encoding\x18\x05 \x01(\tR\x08encoding\x12\x18\n\x07decimal\x18\x06 \x01(\tR\x07decimal\x12\'\n\x04mode\x18\x07 \x01(\x0e2\x13.jisr.v1.ImportModeR\x04mode\x12\x17\n\x07dry_run\x18\x08 \x01(\x08R\x06dryRun\x12\x14\n\x05force\x18\t \x01(\x08R\x05force\x12I\n\ncolumn_map\x18\n \x03(\x0b2*.jisr.v1.UploadBatchRequest.ColumnMapEntryR\tcolumnMap\x12/\n\x05as_of\x18\x0b \x01(\x0b2\x1a.google.protobuf.TimestampR\x04asOf\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01";\n\x13UploadBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch"|\n\x0fGetBatchRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x19\n\x08batch_id\x18\x02 \x01(\x03R\x07batchId\x12\x1b\n\tpage_size\x18\x03 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x04 \x01(\tR\tpageToken"8\n\x10GetBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch"d\n\x12ListBatchesRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x1b\n\tpage_size\x18\x02 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x03 \x01(\tR\tpageToken"g\n\x13ListBatchesResponse\x12(\n\x07batches\x18\x01 \x03(\x0b2\x0e.jisr.v1.BatchR\x07batches\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"B\n\x11RetryBatchRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x19\n\x08batch_id\x18\x02 \x01(\x03R\x07batchId":\n\x12RetryBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch"0\n\x13ConfirmBatchRequest\x12\x19\n\x08batch_id\x18\x01 \x01(\x03R\x07batchId"<\n\x14ConfirmBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch2\xb5\x03\n\x0cBatchService\x12V\n\x0bUploadBatch\x12\x1b.jisr.v1.UploadBatchRequest\x1a\x1c.jisr.v1.UploadBatchResponse"\x0c\x82\xa8\x19\x08\n\x02\x01\x04\x10\x02\x18"\x12L\n\x08GetBatch\x12\x18.jisr.v1.GetBatchRequest\x1a\x19.jisr.v1.GetBatchResponse"\x0b\x90\x02\x01\x82\xa8\x19\x04\n\x02\x01\x04\x12U\n\x0bListBatches\x12\x1b.jisr.v1.ListBatchesRequest\x1a\x1c.jisr.v1.ListBatchesResponse"\x0b\x90\x02\x01\x82\xa8\x19\x04\n\x02\x01\x04\x12N\n\nRetryBatch\x12\x1a.jisr.v1.RetryBatchRequest\x1a\x1b.jisr.v1.RetryBatchResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12X\n\x0cConfirmBatch\x12\x1c.jisr.v1.ConfirmBatchRequest\x1a\x1d.jisr.v1.ConfirmBatchResponse"\x0b\x90\x02\x02\x82\xa8\x19\x04\n\x02\x01\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x1bjisr/v1/batch_service.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto"\xe6\x03\n\x12UploadBatchRequest\x12\x1a\n\x04file\x18\x01 \x01(\x0cR\x04fileB\x06\x8a\xa8\x19\x028\x01\x12\'\n\x06format\x18\x02 \x01(\x0e2\x0f.jisr.v1.FormatR\x06format\x12\x1a\n\x08filename\x18\x03 \x01(\tR\x08filename\x12\'\n\x06layout\x18\x04 \x01(\x0e2\x0f.jisr.v1.LayoutR\x06layout\x12\x1a\n\x08encoding\x18\x05 \x01(\tR\x08encoding\x12\x18\n\x07decimal\x18\x06 \x01(\tR\x07decimal\x12\'\n\x04mode\x18\x07 \x01(\x0e2\x13.jisr.v1.ImportModeR\x04mode\x12\x17\n\x07dry_run\x18\x08 \x01(\x08R\x06dryRun\x12\x14\n\x05force\x18\t \x01(\x08R\x05force\x12I\n\ncolumn_map\x18\n \x03(\x0b2*.jisr.v1.UploadBatchRequest.ColumnMapEntryR\tcolumnMap\x12/\n\x05as_of\x18\x0b \x01(\x0b2\x1a.google.protobuf.TimestampR\x04asOf\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01";\n\x13UploadBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch"|\n\x0fGetBatchRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x19\n\x08batch_id\x18\x02 \x01(\x03R\x07batchId\x12\x1b\n\tpage_size\x18\x03 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x04 \x01(\tR\tpageToken"8\n\x10GetBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch"d\n\x12ListBatchesRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x1b\n\tpage_size\x18\x02 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x03 \x01(\tR\tpageToken"g\n\x13ListBatchesResponse\x12(\n\x07batches\x18\x01 \x03(\x0b2\x0e.jisr.v1.BatchR\x07batches\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"B\n\x11RetryBatchRequest\x12\x12\n\x04shop\x18\x01 \x01(\tR\x04shop\x12\x19\n\x08batch_id\x18\x02 \x01(\x03R\x07batchId":\n\x12RetryBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch"0\n\x13ConfirmBatchRequest\x12\x19\n\x08batch_id\x18\x01 \x01(\x03R\x07batchId"<\n\x14ConfirmBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch"-\n\x10UndoBatchRequest\x12\x19\n\x08batch_id\x18\x01 \x01(\x03R\x07batchId"9\n\x11UndoBatchResponse\x12$\n\x05batch\x18\x01 \x01(\x0b2\x0e.jisr.v1.BatchR\x05batch2\x86\x04\n\x0cBatchService\x12V\n\x0bUploadBatch\x12\x1b.jisr.v1.UploadBatchRequest\x1a\x1c.jisr.v1.UploadBatchResponse"\x0c\x82\xa8\x19\x08\n\x02\x01\x04\x10\x02\x18"\x12L\n\x08GetBatch\x12\x18.jisr.v1.GetBatchRequest\x1a\x19.jisr.v1.GetBatchResponse"\x0b\x90\x02\x01\x82\xa8\x19\x04\n\x02\x01\x04\x12U\n\x0bListBatches\x12\x1b.jisr.v1.ListBatchesRequest\x1a\x1c.jisr.v1.ListBatchesResponse"\x0b\x90\x02\x01\x82\xa8\x19\x04\n\x02\x01\x04\x12N\n\nRetryBatch\x12\x1a.jisr.v1.RetryBatchRequest\x1a\x1b.jisr.v1.RetryBatchResponse"\x07\x82\xa8\x19\x03\n\x01\x04\x12X\n\x0cConfirmBatch\x12\x1c.jisr.v1.ConfirmBatchRequest\x1a\x1d.jisr.v1.ConfirmBatchResponse"\x0b\x90\x02\x02\x82\xa8\x19\x04\n\x02\x01\x04\x12O\n\tUndoBatch\x12\x19.jisr.v1.UndoBatchRequest\x1a\x1a.jisr.v1.UndoBatchResponse"\x0b\x90\x02\x02\x82\xa8\x19\x04\n\x02\x01\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         batch_pb.desc(),
@@ -501,6 +565,8 @@ _DESC = file_desc(
         "RetryBatchResponse": RetryBatchResponse,
         "ConfirmBatchRequest": ConfirmBatchRequest,
         "ConfirmBatchResponse": ConfirmBatchResponse,
+        "UndoBatchRequest": UndoBatchRequest,
+        "UndoBatchResponse": UndoBatchResponse,
     },
 )
 

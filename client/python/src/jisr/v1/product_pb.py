@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from protobuf.wkt.google.protobuf.timestamp_pb import Timestamp
 
 
-_ProductFields: TypeAlias = Literal["sku", "external_id", "barcode", "title_en", "title_ar", "desc_en", "desc_ar", "price_fils", "price_decimal", "discount_price_fils", "discount_price_decimal", "stock_qty", "track_stock", "is_active", "category_paths", "brand", "img_urls", "metadata_json", "content_version", "updated_at", "reported_stock_qty", "held_qty"]
+_ProductFields: TypeAlias = Literal["sku", "external_id", "barcode", "title_en", "title_ar", "desc_en", "desc_ar", "price_fils", "price_decimal", "discount_price_fils", "discount_price_decimal", "stock_qty", "track_stock", "is_active", "category_paths", "brand", "img_urls", "metadata_json", "content_version", "updated_at", "reported_stock_qty", "held_qty", "variant_group", "variant_options", "allow_backorder", "discount_starts_at", "discount_ends_at", "scheduled_discount_price_fils"]
 
 class Product(Message[_ProductFields]):
     """
@@ -95,7 +95,8 @@ class Product(Message[_ProductFields]):
             map<string, string> price_decimal = 9;
             ```
         discount_price_fils:
-            The sale price, in thousandths of the shop's currency.
+            The sale price, in thousandths of the shop's currency. A read has it only while
+            the sale runs.
 
             ```proto
             optional int64 discount_price_fils = 10;
@@ -176,9 +177,47 @@ class Product(Message[_ProductFields]):
             ```proto
             optional int64 held_qty = 22;
             ```
+        variant_group:
+            What the variants of one product have in common, such as their parent's id.
+
+            ```proto
+            string variant_group = 23;
+            ```
+        variant_options:
+            What tells this variant from the others, such as {"Size": "L"}.
+
+            ```proto
+            map<string, string> variant_options = 24;
+            ```
+        allow_backorder:
+            Whether it can be ordered beyond its stock, which is still counted.
+
+            ```proto
+            bool allow_backorder = 25;
+            ```
+        discount_starts_at:
+            The first moment of the sale. Without it, the sale has started.
+
+            ```proto
+            optional google.protobuf.Timestamp discount_starts_at = 26;
+            ```
+        discount_ends_at:
+            The first moment after the sale. Without it, the sale runs until a write ends it.
+
+            ```proto
+            optional google.protobuf.Timestamp discount_ends_at = 27;
+            ```
+        scheduled_discount_price_fils:
+            On a read, the price of a sale that has not started or has ended. Shoppers' keys
+            see neither it nor that sale's dates. On a write, it stands in for a missing
+            `discount_price_fils`, so that what was read can be written back.
+
+            ```proto
+            optional int64 scheduled_discount_price_fils = 28;
+            ```
     """
 
-    __slots__ = ("sku", "external_id", "barcode", "title_en", "title_ar", "desc_en", "desc_ar", "price_fils", "price_decimal", "discount_price_fils", "discount_price_decimal", "stock_qty", "track_stock", "is_active", "category_paths", "brand", "img_urls", "metadata_json", "content_version", "updated_at", "reported_stock_qty", "held_qty")
+    __slots__ = ("sku", "external_id", "barcode", "title_en", "title_ar", "desc_en", "desc_ar", "price_fils", "price_decimal", "discount_price_fils", "discount_price_decimal", "stock_qty", "track_stock", "is_active", "category_paths", "brand", "img_urls", "metadata_json", "content_version", "updated_at", "reported_stock_qty", "held_qty", "variant_group", "variant_options", "allow_backorder", "discount_starts_at", "discount_ends_at", "scheduled_discount_price_fils")
 
     if TYPE_CHECKING:
 
@@ -207,6 +246,12 @@ class Product(Message[_ProductFields]):
             updated_at: Timestamp | None = None,
             reported_stock_qty: int | None = None,
             held_qty: int | None = None,
+            variant_group: str = "",
+            variant_options: dict[str, str] | None = None,
+            allow_backorder: bool = False,
+            discount_starts_at: Timestamp | None = None,
+            discount_ends_at: Timestamp | None = None,
+            scheduled_discount_price_fils: int | None = None,
         ) -> None:
             pass
 
@@ -232,6 +277,12 @@ class Product(Message[_ProductFields]):
         updated_at: Timestamp | None
         reported_stock_qty: int
         held_qty: int
+        variant_group: str
+        variant_options: dict[str, str]
+        allow_backorder: bool
+        discount_starts_at: Timestamp | None
+        discount_ends_at: Timestamp | None
+        scheduled_discount_price_fils: int
 
 _BrandFields: TypeAlias = Literal["en", "ar"]
 
@@ -381,7 +432,7 @@ class Category(Message[_CategoryFields]):
 
 
 _DESC = file_desc(
-    b'\n\x15jisr/v1/product.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto"\x85\n\n\x07Product\x12\x10\n\x03sku\x18\x01 \x01(\tR\x03sku\x12$\n\x0bexternal_id\x18\x02 \x01(\tH\x00R\nexternalId\x88\x01\x01\x12\x1d\n\x07barcode\x18\x03 \x01(\tH\x01R\x07barcode\x88\x01\x01\x12\x19\n\x08title_en\x18\x04 \x01(\tR\x07titleEn\x12\x19\n\x08title_ar\x18\x05 \x01(\tR\x07titleAr\x12\x17\n\x07desc_en\x18\x06 \x01(\tR\x06descEn\x12\x17\n\x07desc_ar\x18\x07 \x01(\tR\x06descAr\x12"\n\nprice_fils\x18\x08 \x01(\x03H\x02R\tpriceFils\x88\x01\x01\x12U\n\rprice_decimal\x18\t \x03(\x0b2".jisr.v1.Product.PriceDecimalEntryR\x0cpriceDecimalB\x0c\x8a\xa8\x19\x08"\x06price_\x123\n\x13discount_price_fils\x18\n \x01(\x03H\x03R\x11discountPriceFils\x88\x01\x01\x12w\n\x16discount_price_decimal\x18\x0b \x03(\x0b2*.jisr.v1.Product.DiscountPriceDecimalEntryR\x14discountPriceDecimalB\x15\x8a\xa8\x19\x11"\x0fdiscount_price_\x12 \n\tstock_qty\x18\x0c \x01(\x03H\x04R\x08stockQty\x88\x01\x01\x12$\n\x0btrack_stock\x18\r \x01(\x08H\x05R\ntrackStock\x88\x01\x01\x12 \n\tis_active\x18\x0e \x01(\x08H\x06R\x08isActive\x88\x01\x01\x12<\n\x0ecategory_paths\x18\x0f \x03(\x0b2\x15.jisr.v1.CategoryPathR\rcategoryPaths\x12$\n\x05brand\x18\x10 \x01(\x0b2\x0e.jisr.v1.BrandR\x05brand\x12\x19\n\x08img_urls\x18\x11 \x03(\tR\x07imgUrls\x125\n\rmetadata_json\x18\x12 \x01(\tR\x0cmetadataJsonB\x10\x8a\xa8\x19\x0c\n\x08metadata\x18\x01\x12/\n\x0fcontent_version\x18\x13 \x01(\x03R\x0econtentVersionB\x06\x8a\xa8\x19\x02\x10\x01\x12A\n\nupdated_at\x18\x14 \x01(\x0b2\x1a.google.protobuf.TimestampR\tupdatedAtB\x06\x8a\xa8\x19\x02\x10\x01\x129\n\x12reported_stock_qty\x18\x15 \x01(\x03H\x07R\x10reportedStockQtyB\x06\x8a\xa8\x19\x02\x10\x01\x88\x01\x01\x12&\n\x08held_qty\x18\x16 \x01(\x03H\x08R\x07heldQtyB\x06\x8a\xa8\x19\x02\x10\x01\x88\x01\x01\x1a?\n\x11PriceDecimalEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1aG\n\x19DiscountPriceDecimalEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x0e\n\x0c_external_idB\n\n\x08_barcodeB\r\n\x0b_price_filsB\x16\n\x14_discount_price_filsB\x0c\n\n_stock_qtyB\x0e\n\x0c_track_stockB\x0c\n\n_is_activeB\x15\n\x13_reported_stock_qtyB\x0b\n\t_held_qty"\'\n\x05Brand\x12\x0e\n\x02en\x18\x01 \x01(\tR\x02en\x12\x0e\n\x02ar\x18\x02 \x01(\tR\x02ar".\n\x0cCategoryPath\x12\x0e\n\x02en\x18\x01 \x03(\tR\x02en\x12\x0e\n\x02ar\x18\x02 \x03(\tR\x02ar"\xa4\x01\n\x08Category\x12\x17\n\x07name_en\x18\x01 \x01(\tR\x06nameEn\x12\x17\n\x07name_ar\x18\x02 \x01(\tR\x06nameAr\x12\x12\n\x04path\x18\x03 \x01(\tR\x04path\x12#\n\rproduct_count\x18\x04 \x01(\x05R\x0cproductCount\x12-\n\x08children\x18\x05 \x03(\x0b2\x11.jisr.v1.CategoryR\x08childrenB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x15jisr/v1/product.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x15jisr/v1/options.proto"\x8f\x0e\n\x07Product\x12\x10\n\x03sku\x18\x01 \x01(\tR\x03sku\x12$\n\x0bexternal_id\x18\x02 \x01(\tH\x00R\nexternalId\x88\x01\x01\x12\x1d\n\x07barcode\x18\x03 \x01(\tH\x01R\x07barcode\x88\x01\x01\x12\x19\n\x08title_en\x18\x04 \x01(\tR\x07titleEn\x12\x19\n\x08title_ar\x18\x05 \x01(\tR\x07titleAr\x12\x17\n\x07desc_en\x18\x06 \x01(\tR\x06descEn\x12\x17\n\x07desc_ar\x18\x07 \x01(\tR\x06descAr\x12"\n\nprice_fils\x18\x08 \x01(\x03H\x02R\tpriceFils\x88\x01\x01\x12U\n\rprice_decimal\x18\t \x03(\x0b2".jisr.v1.Product.PriceDecimalEntryR\x0cpriceDecimalB\x0c\x8a\xa8\x19\x08"\x06price_\x123\n\x13discount_price_fils\x18\n \x01(\x03H\x03R\x11discountPriceFils\x88\x01\x01\x12w\n\x16discount_price_decimal\x18\x0b \x03(\x0b2*.jisr.v1.Product.DiscountPriceDecimalEntryR\x14discountPriceDecimalB\x15\x8a\xa8\x19\x11"\x0fdiscount_price_\x12 \n\tstock_qty\x18\x0c \x01(\x03H\x04R\x08stockQty\x88\x01\x01\x12$\n\x0btrack_stock\x18\r \x01(\x08H\x05R\ntrackStock\x88\x01\x01\x12 \n\tis_active\x18\x0e \x01(\x08H\x06R\x08isActive\x88\x01\x01\x12<\n\x0ecategory_paths\x18\x0f \x03(\x0b2\x15.jisr.v1.CategoryPathR\rcategoryPaths\x12$\n\x05brand\x18\x10 \x01(\x0b2\x0e.jisr.v1.BrandR\x05brand\x12\x19\n\x08img_urls\x18\x11 \x03(\tR\x07imgUrls\x125\n\rmetadata_json\x18\x12 \x01(\tR\x0cmetadataJsonB\x10\x8a\xa8\x19\x0c\n\x08metadata\x18\x01\x12/\n\x0fcontent_version\x18\x13 \x01(\x03R\x0econtentVersionB\x06\x8a\xa8\x19\x02\x10\x01\x12A\n\nupdated_at\x18\x14 \x01(\x0b2\x1a.google.protobuf.TimestampR\tupdatedAtB\x06\x8a\xa8\x19\x02\x10\x01\x129\n\x12reported_stock_qty\x18\x15 \x01(\x03H\x07R\x10reportedStockQtyB\x06\x8a\xa8\x19\x02\x10\x01\x88\x01\x01\x12&\n\x08held_qty\x18\x16 \x01(\x03H\x08R\x07heldQtyB\x06\x8a\xa8\x19\x02\x10\x01\x88\x01\x01\x12+\n\rvariant_group\x18\x17 \x01(\tR\x0cvariantGroupB\x06\x8a\xa8\x19\x02\x10\x01\x12U\n\x0fvariant_options\x18\x18 \x03(\x0b2$.jisr.v1.Product.VariantOptionsEntryR\x0evariantOptionsB\x06\x8a\xa8\x19\x02\x10\x01\x12/\n\x0fallow_backorder\x18\x19 \x01(\x08R\x0eallowBackorderB\x06\x8a\xa8\x19\x02\x10\x01\x12P\n\x12discount_starts_at\x18\x1a \x01(\x0b2\x1a.google.protobuf.TimestampR\x10discountStartsAtB\x06\x8a\xa8\x19\x02\x10\x01\x12L\n\x10discount_ends_at\x18\x1b \x01(\x0b2\x1a.google.protobuf.TimestampR\x0ediscountEndsAtB\x06\x8a\xa8\x19\x02\x10\x01\x12N\n\x1dscheduled_discount_price_fils\x18\x1c \x01(\x03H\tR\x1ascheduledDiscountPriceFilsB\x06\x8a\xa8\x19\x02\x10\x01\x88\x01\x01\x1a?\n\x11PriceDecimalEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1aG\n\x19DiscountPriceDecimalEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1aA\n\x13VariantOptionsEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01B\x0e\n\x0c_external_idB\n\n\x08_barcodeB\r\n\x0b_price_filsB\x16\n\x14_discount_price_filsB\x0c\n\n_stock_qtyB\x0e\n\x0c_track_stockB\x0c\n\n_is_activeB\x15\n\x13_reported_stock_qtyB\x0b\n\t_held_qtyB \n\x1e_scheduled_discount_price_fils"\'\n\x05Brand\x12\x0e\n\x02en\x18\x01 \x01(\tR\x02en\x12\x0e\n\x02ar\x18\x02 \x01(\tR\x02ar".\n\x0cCategoryPath\x12\x0e\n\x02en\x18\x01 \x03(\tR\x02en\x12\x0e\n\x02ar\x18\x02 \x03(\tR\x02ar"\xa4\x01\n\x08Category\x12\x17\n\x07name_en\x18\x01 \x01(\tR\x06nameEn\x12\x17\n\x07name_ar\x18\x02 \x01(\tR\x06nameAr\x12\x12\n\x04path\x18\x03 \x01(\tR\x04path\x12#\n\rproduct_count\x18\x04 \x01(\x05R\x0cproductCount\x12-\n\x08children\x18\x05 \x03(\x0b2\x11.jisr.v1.CategoryR\x08childrenB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         options_pb.desc(),

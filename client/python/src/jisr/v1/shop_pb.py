@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from .options_pb import Role
 
 
-_ShopFields: TypeAlias = Literal["public_key", "name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "created_at", "image_base_url", "country"]
+_ShopFields: TypeAlias = Literal["public_key", "name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "created_at", "image_base_url", "country", "sheet_columns"]
 
 class Shop(Message[_ShopFields]):
     """
@@ -103,9 +103,16 @@ class Shop(Message[_ShopFields]):
             ```proto
             string country = 11;
             ```
+        sheet_columns:
+            For tables that are not canonical: what the owner has said that each field's column is.
+            Unlike `column_map`, it never makes a file the products' full state.
+
+            ```proto
+            map<string, string> sheet_columns = 12;
+            ```
     """
 
-    __slots__ = ("public_key", "name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "created_at", "image_base_url", "country")
+    __slots__ = ("public_key", "name", "currency", "match_key", "default_format", "column_map", "surfaced_metadata_keys", "order_prefix", "created_at", "image_base_url", "country", "sheet_columns")
 
     if TYPE_CHECKING:
 
@@ -123,6 +130,7 @@ class Shop(Message[_ShopFields]):
             created_at: Timestamp | None = None,
             image_base_url: str = "",
             country: str = "",
+            sheet_columns: dict[str, str] | None = None,
         ) -> None:
             pass
 
@@ -137,6 +145,7 @@ class Shop(Message[_ShopFields]):
         created_at: Timestamp | None
         image_base_url: str
         country: str
+        sheet_columns: dict[str, str]
 
 _IntegrationFields: TypeAlias = Literal["enabled", "outbound_url", "api_key", "signing_secret", "api_key_hint", "outbound_header_names"]
 
@@ -325,7 +334,7 @@ class MatchKey(Enum):
 
 
 _DESC = file_desc(
-    b'\n\x12jisr/v1/shop.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto"\x8c\x04\n\x04Shop\x12\x1d\n\npublic_key\x18\x01 \x01(\tR\tpublicKey\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n\x08currency\x18\x03 \x01(\tR\x08currency\x12.\n\tmatch_key\x18\x04 \x01(\x0e2\x11.jisr.v1.MatchKeyR\x08matchKey\x126\n\x0edefault_format\x18\x05 \x01(\x0e2\x0f.jisr.v1.FormatR\rdefaultFormat\x12;\n\ncolumn_map\x18\x06 \x03(\x0b2\x1c.jisr.v1.Shop.ColumnMapEntryR\tcolumnMap\x124\n\x16surfaced_metadata_keys\x18\x07 \x03(\tR\x14surfacedMetadataKeys\x12!\n\x0corder_prefix\x18\x08 \x01(\tR\x0borderPrefix\x129\n\ncreated_at\x18\t \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt\x12$\n\x0eimage_base_url\x18\n \x01(\tR\x0cimageBaseUrl\x12\x18\n\x07country\x18\x0b \x01(\tR\x07country\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01"\x96\x02\n\x0bIntegration\x12\x18\n\x07enabled\x18\x01 \x01(\x08R\x07enabled\x12&\n\x0coutbound_url\x18\x02 \x01(\tH\x00R\x0boutboundUrl\x88\x01\x01\x12\x1f\n\x07api_key\x18\x03 \x01(\tR\x06apiKeyB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0esigning_secret\x18\x04 \x01(\tR\rsigningSecretB\x06\x8a\xa8\x19\x02\x10\x01\x12(\n\x0capi_key_hint\x18\x05 \x01(\tR\napiKeyHintB\x06\x8a\xa8\x19\x02\x10\x01\x12:\n\x15outbound_header_names\x18\x06 \x03(\tR\x13outboundHeaderNamesB\x06\x8a\xa8\x19\x02\x10\x01B\x0f\n\r_outbound_url"\x80\x02\n\nConnection\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12!\n\x04role\x18\x03 \x01(\x0e2\r.jisr.v1.RoleR\x04role\x12\x1f\n\x07api_key\x18\x04 \x01(\tR\x06apiKeyB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0esigning_secret\x18\x05 \x01(\tR\rsigningSecretB\x06\x8a\xa8\x19\x02\x10\x01\x12 \n\x0capi_key_hint\x18\x06 \x01(\tR\napiKeyHint\x129\n\ncreated_at\x18\x07 \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt*j\n\x08MatchKey\x12\x19\n\x15MATCH_KEY_UNSPECIFIED\x10\x00\x12\x11\n\rMATCH_KEY_SKU\x10\x01\x12\x19\n\x15MATCH_KEY_EXTERNAL_ID\x10\x02\x12\x15\n\x11MATCH_KEY_BARCODE\x10\x03B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x12jisr/v1/shop.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x15jisr/v1/options.proto"\x9b\x05\n\x04Shop\x12\x1d\n\npublic_key\x18\x01 \x01(\tR\tpublicKey\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12\x1a\n\x08currency\x18\x03 \x01(\tR\x08currency\x12.\n\tmatch_key\x18\x04 \x01(\x0e2\x11.jisr.v1.MatchKeyR\x08matchKey\x126\n\x0edefault_format\x18\x05 \x01(\x0e2\x0f.jisr.v1.FormatR\rdefaultFormat\x12;\n\ncolumn_map\x18\x06 \x03(\x0b2\x1c.jisr.v1.Shop.ColumnMapEntryR\tcolumnMap\x124\n\x16surfaced_metadata_keys\x18\x07 \x03(\tR\x14surfacedMetadataKeys\x12!\n\x0corder_prefix\x18\x08 \x01(\tR\x0borderPrefix\x129\n\ncreated_at\x18\t \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt\x12$\n\x0eimage_base_url\x18\n \x01(\tR\x0cimageBaseUrl\x12\x18\n\x07country\x18\x0b \x01(\tR\x07country\x12L\n\rsheet_columns\x18\x0c \x03(\x0b2\x1f.jisr.v1.Shop.SheetColumnsEntryR\x0csheetColumnsB\x06\x8a\xa8\x19\x02\x10\x01\x1a<\n\x0eColumnMapEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\x1a?\n\x11SheetColumnsEntry\x12\x10\n\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n\x05value\x18\x02 \x01(\tR\x05value:\x028\x01"\x96\x02\n\x0bIntegration\x12\x18\n\x07enabled\x18\x01 \x01(\x08R\x07enabled\x12&\n\x0coutbound_url\x18\x02 \x01(\tH\x00R\x0boutboundUrl\x88\x01\x01\x12\x1f\n\x07api_key\x18\x03 \x01(\tR\x06apiKeyB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0esigning_secret\x18\x04 \x01(\tR\rsigningSecretB\x06\x8a\xa8\x19\x02\x10\x01\x12(\n\x0capi_key_hint\x18\x05 \x01(\tR\napiKeyHintB\x06\x8a\xa8\x19\x02\x10\x01\x12:\n\x15outbound_header_names\x18\x06 \x03(\tR\x13outboundHeaderNamesB\x06\x8a\xa8\x19\x02\x10\x01B\x0f\n\r_outbound_url"\x80\x02\n\nConnection\x12\x0e\n\x02id\x18\x01 \x01(\x03R\x02id\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12!\n\x04role\x18\x03 \x01(\x0e2\r.jisr.v1.RoleR\x04role\x12\x1f\n\x07api_key\x18\x04 \x01(\tR\x06apiKeyB\x06\x8a\xa8\x19\x02\x10\x01\x12-\n\x0esigning_secret\x18\x05 \x01(\tR\rsigningSecretB\x06\x8a\xa8\x19\x02\x10\x01\x12 \n\x0capi_key_hint\x18\x06 \x01(\tR\napiKeyHint\x129\n\ncreated_at\x18\x07 \x01(\x0b2\x1a.google.protobuf.TimestampR\tcreatedAt*j\n\x08MatchKey\x12\x19\n\x15MATCH_KEY_UNSPECIFIED\x10\x00\x12\x11\n\rMATCH_KEY_SKU\x10\x01\x12\x19\n\x15MATCH_KEY_EXTERNAL_ID\x10\x02\x12\x15\n\x11MATCH_KEY_BARCODE\x10\x03B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         batch_pb.desc(),

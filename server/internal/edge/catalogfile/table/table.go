@@ -34,6 +34,9 @@ type Table struct {
 	// Below is the first row under the header, if there is one.
 	Below []string
 
+	// Sheet is the name of a workbook's sheet, and "" for text.
+	Sheet string
+
 	grid       grid
 	headerLine int
 	// typed says that numbers come from a workbook, in one notation whatever the locale.

@@ -18,7 +18,7 @@ class BatchService
         \GPBMetadata\Jisr\V1\Batch::initOnce();
         $pool->internalAddGeneratedFile(
             '
-ê
+√
 jisr/v1/batch_service.protojisr.v1jisr/v1/batch.proto"ﬁ
 UploadBatchRequest
 file (Rfile\'
@@ -63,14 +63,19 @@ page_token (	R	pageToken"g
 ConfirmBatchRequest
 batch_id (RbatchId"<
 ConfirmBatchResponse$
-batch (2.jisr.v1.BatchRbatch2Ü
+batch (2.jisr.v1.BatchRbatch"-
+UndoBatchRequest
+batch_id (RbatchId"9
+UndoBatchResponse$
+batch (2.jisr.v1.BatchRbatch2œ
 BatchServiceH
 UploadBatch.jisr.v1.UploadBatchRequest.jisr.v1.UploadBatchResponseD
 GetBatch.jisr.v1.GetBatchRequest.jisr.v1.GetBatchResponse"êM
 ListBatches.jisr.v1.ListBatchesRequest.jisr.v1.ListBatchesResponse"êE
 
 RetryBatch.jisr.v1.RetryBatchRequest.jisr.v1.RetryBatchResponseP
-ConfirmBatch.jisr.v1.ConfirmBatchRequest.jisr.v1.ConfirmBatchResponse"êB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1bproto3'
+ConfirmBatch.jisr.v1.ConfirmBatchRequest.jisr.v1.ConfirmBatchResponse"êG
+	UndoBatch.jisr.v1.UndoBatchRequest.jisr.v1.UndoBatchResponse"êB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1bproto3'
         , true);
 
         static::$is_initialized = true;

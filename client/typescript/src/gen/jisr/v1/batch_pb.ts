@@ -15,7 +15,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file jisr/v1/batch.proto.
  */
 export const file_jisr_v1_batch: GenFile = /*@__PURE__*/
-  fileDesc("ChNqaXNyL3YxL2JhdGNoLnByb3RvEgdqaXNyLnYxItgGCgVCYXRjaBIQCghiYXRjaF9pZBgBIAEoAxIkCgZzdGF0dXMYAiABKA4yFC5qaXNyLnYxLkJhdGNoU3RhdHVzEhIKCnRvdGFsX3Jvd3MYAyABKAUSFgoOcHJvY2Vzc2VkX3Jvd3MYBCABKAUSEgoKZXJyb3Jfcm93cxgFIAEoBRIrCgplcnJvcl9raW5kGAYgASgOMhcuamlzci52MS5CYXRjaEVycm9yS2luZBIaCg1lcnJvcl9zdW1tYXJ5GAcgASgJSACIAQESEQoJcmV0cmlhYmxlGAggASgIEiEKBmVycm9ycxgJIAMoCzIRLmppc3IudjEuUm93RXJyb3ISHwoPbmV4dF9wYWdlX3Rva2VuGAogASgJQgaKqBkCEAESJwoId2FybmluZ3MYCyADKAsyFS5qaXNyLnYxLkJhdGNoV2FybmluZxIfCgZmb3JtYXQYDCABKA4yDy5qaXNyLnYxLkZvcm1hdBIYCghmaWxlbmFtZRgNIAEoCUIGiqgZAhABEi4KCmNyZWF0ZWRfYXQYDiABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEi8KC2ZpbmlzaGVkX2F0GA8gASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIfCgZsYXlvdXQYECABKA4yDy5qaXNyLnYxLkxheW91dBIQCghlbmNvZGluZxgRIAEoCRIhCgRtb2RlGBIgASgOMhMuamlzci52MS5JbXBvcnRNb2RlEg8KB2RyeV9ydW4YEyABKAgSFAoMY3JlYXRlZF9yb3dzGBQgASgFEhQKDGNoYW5nZWRfcm93cxgVIAEoBRIWCg51bmNoYW5nZWRfcm93cxgWIAEoBRIcChRkZWFjdGl2YXRlZF9wcm9kdWN0cxgXIAEoBRIsCgdwcmV2aWV3GBggAygLMhMuamlzci52MS5Sb3dQcmV2aWV3QgaKqBkCEAESEgoKc3RvY2tfcm93cxgZIAEoBRIiChJjb25maXJtZWRfYmF0Y2hfaWQYGiABKANCBoqoGQIQARIxCgVhc19vZhgbIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXBCBoqoGQIQAUIQCg5fZXJyb3Jfc3VtbWFyeSJgCgpSb3dQcmV2aWV3EgsKA3JvdxgBIAEoBRIiCgZlZmZlY3QYAiABKA4yEi5qaXNyLnYxLlJvd0VmZmVjdBIhCgdwcm9kdWN0GAMgASgLMhAuamlzci52MS5Qcm9kdWN0IkkKCFJvd0Vycm9yEgsKA3JvdxgBIAEoBRIMCgRsaW5lGAIgASgFEg0KBWVycm9yGAMgASgJEhMKA3NrdRgEIAEoCUIGiqgZAhABIlIKDEJhdGNoV2FybmluZxIMCgRjb2RlGAEgASgJEg0KBWNvdW50GAIgASgFEiUKCGV4YW1wbGVzGAMgAygLMhMuamlzci52MS5Sb3dXYXJuaW5nIjgKClJvd1dhcm5pbmcSCwoDcm93GAEgASgFEgwKBGxpbmUYAiABKAUSDwoHbWVzc2FnZRgDIAEoCSpiCgZGb3JtYXQSFgoSRk9STUFUX1VOU1BFQ0lGSUVEEAASDwoLRk9STUFUX0pTT04QARIOCgpGT1JNQVRfQ1NWEAISDgoKRk9STUFUX1hNTBADEg8KC0ZPUk1BVF9YTFNYEAQqqwEKBkxheW91dBIWChJMQVlPVVRfVU5TUEVDSUZJRUQQABIUChBMQVlPVVRfQ0FOT05JQ0FMEAESEgoOTEFZT1VUX1NIT1BJRlkQAhIWChJMQVlPVVRfV09PQ09NTUVSQ0UQAxISCg5MQVlPVVRfTUFHRU5UTxAEEhEKDUxBWU9VVF9HT09HTEUQBRIQCgxMQVlPVVRfU0FMTEEQBhIOCgpMQVlPVVRfWklEEAcqcQoKSW1wb3J0TW9kZRIbChdJTVBPUlRfTU9ERV9VTlNQRUNJRklFRBAAEhYKEklNUE9SVF9NT0RFX1VQU0VSVBABEhUKEUlNUE9SVF9NT0RFX01FUkdFEAISFwoTSU1QT1JUX01PREVfUkVQTEFDRRADKnEKCVJvd0VmZmVjdBIaChZST1dfRUZGRUNUX1VOU1BFQ0lGSUVEEAASFgoSUk9XX0VGRkVDVF9DUkVBVEVEEAESFgoSUk9XX0VGRkVDVF9DSEFOR0VEEAISGAoUUk9XX0VGRkVDVF9VTkNIQU5HRUQQAyqPAQoLQmF0Y2hTdGF0dXMSHAoYQkFUQ0hfU1RBVFVTX1VOU1BFQ0lGSUVEEAASGAoUQkFUQ0hfU1RBVFVTX1BFTkRJTkcQARIYChRCQVRDSF9TVEFUVVNfU1RBUlRFRBACEhUKEUJBVENIX1NUQVRVU19ET05FEAMSFwoTQkFUQ0hfU1RBVFVTX0ZBSUxFRBAEKnIKDkJhdGNoRXJyb3JLaW5kEiAKHEJBVENIX0VSUk9SX0tJTkRfVU5TUEVDSUZJRUQQABIhCh1CQVRDSF9FUlJPUl9LSU5EX0lOVkFMSURfREFUQRABEhsKF0JBVENIX0VSUk9SX0tJTkRfU1lTVEVNEAJCLVorZ2l0aHViLmNvbS9qaXNyLWh1Yi9qaXNyL2dlbi9qaXNyL3YxO2ppc3J2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_jisr_v1_options, file_jisr_v1_product]);
+  fileDesc("ChNqaXNyL3YxL2JhdGNoLnByb3RvEgdqaXNyLnYxIqUICgVCYXRjaBIQCghiYXRjaF9pZBgBIAEoAxIkCgZzdGF0dXMYAiABKA4yFC5qaXNyLnYxLkJhdGNoU3RhdHVzEhIKCnRvdGFsX3Jvd3MYAyABKAUSFgoOcHJvY2Vzc2VkX3Jvd3MYBCABKAUSEgoKZXJyb3Jfcm93cxgFIAEoBRIrCgplcnJvcl9raW5kGAYgASgOMhcuamlzci52MS5CYXRjaEVycm9yS2luZBIaCg1lcnJvcl9zdW1tYXJ5GAcgASgJSACIAQESEQoJcmV0cmlhYmxlGAggASgIEiEKBmVycm9ycxgJIAMoCzIRLmppc3IudjEuUm93RXJyb3ISHwoPbmV4dF9wYWdlX3Rva2VuGAogASgJQgaKqBkCEAESJwoId2FybmluZ3MYCyADKAsyFS5qaXNyLnYxLkJhdGNoV2FybmluZxIfCgZmb3JtYXQYDCABKA4yDy5qaXNyLnYxLkZvcm1hdBIYCghmaWxlbmFtZRgNIAEoCUIGiqgZAhABEi4KCmNyZWF0ZWRfYXQYDiABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEi8KC2ZpbmlzaGVkX2F0GA8gASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIfCgZsYXlvdXQYECABKA4yDy5qaXNyLnYxLkxheW91dBIQCghlbmNvZGluZxgRIAEoCRIhCgRtb2RlGBIgASgOMhMuamlzci52MS5JbXBvcnRNb2RlEg8KB2RyeV9ydW4YEyABKAgSFAoMY3JlYXRlZF9yb3dzGBQgASgFEhQKDGNoYW5nZWRfcm93cxgVIAEoBRIWCg51bmNoYW5nZWRfcm93cxgWIAEoBRIcChRkZWFjdGl2YXRlZF9wcm9kdWN0cxgXIAEoBRIsCgdwcmV2aWV3GBggAygLMhMuamlzci52MS5Sb3dQcmV2aWV3QgaKqBkCEAESEgoKc3RvY2tfcm93cxgZIAEoBRIiChJjb25maXJtZWRfYmF0Y2hfaWQYGiABKANCBoqoGQIQARIxCgVhc19vZhgbIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXBCBoqoGQIQARIzCg1maWVsZF9jaGFuZ2VzGBwgAygLMhQuamlzci52MS5GaWVsZENoYW5nZUIGiqgZAhABEiwKB2NvbHVtbnMYHSADKAsyEy5qaXNyLnYxLkZpbGVDb2x1bW5CBoqoGQIQARIWCgZzaGVldHMYHiADKAlCBoqoGQIQARIQCgh1bmRvYWJsZRgfIAEoCBIdCg11bmRvX2JhdGNoX2lkGCAgASgDQgaKqBkCEAESHwoPdW5kb25lX2JhdGNoX2lkGCEgASgDQgaKqBkCEAFCEAoOX2Vycm9yX3N1bW1hcnkiPgoLRmllbGRDaGFuZ2USDQoFZmllbGQYASABKAkSDwoHY2hhbmdlZBgCIAEoBRIPCgdjbGVhcmVkGAMgASgFIkIKCkZpbGVDb2x1bW4SDAoEbmFtZRgBIAEoCRINCgVmaWVsZBgCIAEoCRIXCgdzYW1wbGVzGAMgAygJQgaKqBkCEAEiqgEKClJvd1ByZXZpZXcSCwoDcm93GAEgASgFEiIKBmVmZmVjdBgCIAEoDjISLmppc3IudjEuUm93RWZmZWN0EiEKB3Byb2R1Y3QYAyABKAsyEC5qaXNyLnYxLlByb2R1Y3QSKAoGYmVmb3JlGAQgASgLMhAuamlzci52MS5Qcm9kdWN0QgaKqBkCEAESHgoOY2hhbmdlZF9maWVsZHMYBSADKAlCBoqoGQIQASJJCghSb3dFcnJvchILCgNyb3cYASABKAUSDAoEbGluZRgCIAEoBRINCgVlcnJvchgDIAEoCRITCgNza3UYBCABKAlCBoqoGQIQASJSCgxCYXRjaFdhcm5pbmcSDAoEY29kZRgBIAEoCRINCgVjb3VudBgCIAEoBRIlCghleGFtcGxlcxgDIAMoCzITLmppc3IudjEuUm93V2FybmluZyI4CgpSb3dXYXJuaW5nEgsKA3JvdxgBIAEoBRIMCgRsaW5lGAIgASgFEg8KB21lc3NhZ2UYAyABKAkqkwEKBkZvcm1hdBIWChJGT1JNQVRfVU5TUEVDSUZJRUQQABIPCgtGT1JNQVRfSlNPThABEg4KCkZPUk1BVF9DU1YQAhIOCgpGT1JNQVRfWE1MEAMSDwoLRk9STUFUX1hMU1gQBBIOCgpGT1JNQVRfT0RTEAUSDgoKRk9STUFUX1hMUxAGEg8KC0ZPUk1BVF9IVE1MEAcqzQEKBkxheW91dBIWChJMQVlPVVRfVU5TUEVDSUZJRUQQABIUChBMQVlPVVRfQ0FOT05JQ0FMEAESEgoOTEFZT1VUX1NIT1BJRlkQAhIWChJMQVlPVVRfV09PQ09NTUVSQ0UQAxISCg5MQVlPVVRfTUFHRU5UTxAEEhEKDUxBWU9VVF9HT09HTEUQBRIQCgxMQVlPVVRfU0FMTEEQBhIOCgpMQVlPVVRfWklEEAcSEAoMTEFZT1VUX1NIRUVUEAgSDgoKTEFZT1VUX1dJWBAJKnEKCkltcG9ydE1vZGUSGwoXSU1QT1JUX01PREVfVU5TUEVDSUZJRUQQABIWChJJTVBPUlRfTU9ERV9VUFNFUlQQARIVChFJTVBPUlRfTU9ERV9NRVJHRRACEhcKE0lNUE9SVF9NT0RFX1JFUExBQ0UQAypxCglSb3dFZmZlY3QSGgoWUk9XX0VGRkVDVF9VTlNQRUNJRklFRBAAEhYKElJPV19FRkZFQ1RfQ1JFQVRFRBABEhYKElJPV19FRkZFQ1RfQ0hBTkdFRBACEhgKFFJPV19FRkZFQ1RfVU5DSEFOR0VEEAMqjwEKC0JhdGNoU3RhdHVzEhwKGEJBVENIX1NUQVRVU19VTlNQRUNJRklFRBAAEhgKFEJBVENIX1NUQVRVU19QRU5ESU5HEAESGAoUQkFUQ0hfU1RBVFVTX1NUQVJURUQQAhIVChFCQVRDSF9TVEFUVVNfRE9ORRADEhcKE0JBVENIX1NUQVRVU19GQUlMRUQQBCpyCg5CYXRjaEVycm9yS2luZBIgChxCQVRDSF9FUlJPUl9LSU5EX1VOU1BFQ0lGSUVEEAASIQodQkFUQ0hfRVJST1JfS0lORF9JTlZBTElEX0RBVEEQARIbChdCQVRDSF9FUlJPUl9LSU5EX1NZU1RFTRACQi1aK2dpdGh1Yi5jb20vamlzci1odWIvamlzci9nZW4vamlzci92MTtqaXNydjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_jisr_v1_options, file_jisr_v1_product]);
 
 /**
  * An uploaded catalog file, and how far its import has come.
@@ -186,7 +186,7 @@ export type Batch = Message<"jisr.v1.Batch"> & {
   deactivatedProducts: number;
 
   /**
-   * In a dry run, the first 10 rows as they were understood.
+   * In a dry run, 10 rows as they were understood: the first that change something.
    *
    * @generated from field: repeated jisr.v1.RowPreview preview = 24;
    */
@@ -212,6 +212,48 @@ export type Batch = Message<"jisr.v1.Batch"> & {
    * @generated from field: google.protobuf.Timestamp as_of = 27;
    */
   asOf?: Timestamp | undefined;
+
+  /**
+   * What it did to each field of the products that were there already.
+   *
+   * @generated from field: repeated jisr.v1.FieldChange field_changes = 28;
+   */
+  fieldChanges: FieldChange[];
+
+  /**
+   * For a sheet: what each of its columns was taken for.
+   *
+   * @generated from field: repeated jisr.v1.FileColumn columns = 29;
+   */
+  columns: FileColumn[];
+
+  /**
+   * For a workbook: the names of the sheets that were read.
+   *
+   * @generated from field: repeated string sheets = 30;
+   */
+  sheets: string[];
+
+  /**
+   * Whether UndoBatch would take it back.
+   *
+   * @generated from field: bool undoable = 31;
+   */
+  undoable: boolean;
+
+  /**
+   * For an import that has been undone: the batch that takes it back.
+   *
+   * @generated from field: int64 undo_batch_id = 32;
+   */
+  undoBatchId: bigint;
+
+  /**
+   * For such a batch: the import that it takes back.
+   *
+   * @generated from field: int64 undone_batch_id = 33;
+   */
+  undoneBatchId: bigint;
 };
 
 /**
@@ -220,6 +262,76 @@ export type Batch = Message<"jisr.v1.Batch"> & {
  */
 export const BatchSchema: GenMessage<Batch> = /*@__PURE__*/
   messageDesc(file_jisr_v1_batch, 0);
+
+/**
+ * How many products a batch changed one field of.
+ *
+ * @generated from message jisr.v1.FieldChange
+ */
+export type FieldChange = Message<"jisr.v1.FieldChange"> & {
+  /**
+   * The field's name in a product's JSON, such as "price_fils".
+   *
+   * @generated from field: string field = 1;
+   */
+  field: string;
+
+  /**
+   * Products in which it got another value, or its first.
+   *
+   * @generated from field: int32 changed = 2;
+   */
+  changed: number;
+
+  /**
+   * Products in which it had a value, and now has none.
+   *
+   * @generated from field: int32 cleared = 3;
+   */
+  cleared: number;
+};
+
+/**
+ * Describes the message jisr.v1.FieldChange.
+ * Use `create(FieldChangeSchema)` to create a new message.
+ */
+export const FieldChangeSchema: GenMessage<FieldChange> = /*@__PURE__*/
+  messageDesc(file_jisr_v1_batch, 1);
+
+/**
+ * One column of a sheet.
+ *
+ * @generated from message jisr.v1.FileColumn
+ */
+export type FileColumn = Message<"jisr.v1.FileColumn"> & {
+  /**
+   * Its name, as the file has it.
+   *
+   * @generated from field: string name = 1;
+   */
+  name: string;
+
+  /**
+   * What it was taken for, as a key of a column map, such as "sku". Empty if it was not used.
+   *
+   * @generated from field: string field = 2;
+   */
+  field: string;
+
+  /**
+   * Its first few values, cut short.
+   *
+   * @generated from field: repeated string samples = 3;
+   */
+  samples: string[];
+};
+
+/**
+ * Describes the message jisr.v1.FileColumn.
+ * Use `create(FileColumnSchema)` to create a new message.
+ */
+export const FileColumnSchema: GenMessage<FileColumn> = /*@__PURE__*/
+  messageDesc(file_jisr_v1_batch, 2);
 
 /**
  * A row as it was understood.
@@ -247,6 +359,20 @@ export type RowPreview = Message<"jisr.v1.RowPreview"> & {
    * @generated from field: jisr.v1.Product product = 3;
    */
   product?: Product | undefined;
+
+  /**
+   * The product as it is, in the same way. Unset for a new one.
+   *
+   * @generated from field: jisr.v1.Product before = 4;
+   */
+  before?: Product | undefined;
+
+  /**
+   * The fields that would change, named as in `field_changes`.
+   *
+   * @generated from field: repeated string changed_fields = 5;
+   */
+  changedFields: string[];
 };
 
 /**
@@ -254,7 +380,7 @@ export type RowPreview = Message<"jisr.v1.RowPreview"> & {
  * Use `create(RowPreviewSchema)` to create a new message.
  */
 export const RowPreviewSchema: GenMessage<RowPreview> = /*@__PURE__*/
-  messageDesc(file_jisr_v1_batch, 1);
+  messageDesc(file_jisr_v1_batch, 3);
 
 /**
  * A row that was refused.
@@ -296,7 +422,7 @@ export type RowError = Message<"jisr.v1.RowError"> & {
  * Use `create(RowErrorSchema)` to create a new message.
  */
 export const RowErrorSchema: GenMessage<RowError> = /*@__PURE__*/
-  messageDesc(file_jisr_v1_batch, 2);
+  messageDesc(file_jisr_v1_batch, 4);
 
 /**
  * One kind of warning in a batch.
@@ -331,7 +457,7 @@ export type BatchWarning = Message<"jisr.v1.BatchWarning"> & {
  * Use `create(BatchWarningSchema)` to create a new message.
  */
 export const BatchWarningSchema: GenMessage<BatchWarning> = /*@__PURE__*/
-  messageDesc(file_jisr_v1_batch, 3);
+  messageDesc(file_jisr_v1_batch, 5);
 
 /**
  * A warning on one row.
@@ -366,7 +492,7 @@ export type RowWarning = Message<"jisr.v1.RowWarning"> & {
  * Use `create(RowWarningSchema)` to create a new message.
  */
 export const RowWarningSchema: GenMessage<RowWarning> = /*@__PURE__*/
-  messageDesc(file_jisr_v1_batch, 4);
+  messageDesc(file_jisr_v1_batch, 6);
 
 /**
  * The container of a catalog file.
@@ -398,6 +524,27 @@ export enum Format {
    * @generated from enum value: FORMAT_XLSX = 4;
    */
   XLSX = 4,
+
+  /**
+   * An OpenDocument spreadsheet. It is read, and not exported.
+   *
+   * @generated from enum value: FORMAT_ODS = 5;
+   */
+  ODS = 5,
+
+  /**
+   * An Excel 97-2003 workbook. It is read, and not exported.
+   *
+   * @generated from enum value: FORMAT_XLS = 6;
+   */
+  XLS = 6,
+
+  /**
+   * A page's tables, as many systems save under the name .xls. It is read, and not exported.
+   *
+   * @generated from enum value: FORMAT_HTML = 7;
+   */
+  HTML = 7,
 }
 
 /**
@@ -453,6 +600,18 @@ export enum Layout {
    * @generated from enum value: LAYOUT_ZID = 7;
    */
   ZID = 7,
+
+  /**
+   * A table of no known platform, whose columns are recognised from their names and values.
+   *
+   * @generated from enum value: LAYOUT_SHEET = 8;
+   */
+  SHEET = 8,
+
+  /**
+   * @generated from enum value: LAYOUT_WIX = 9;
+   */
+  WIX = 9,
 }
 
 /**
@@ -473,7 +632,8 @@ export enum ImportMode {
   UNSPECIFIED = 0,
 
   /**
-   * Each row is a product's full state.
+   * Each row makes or changes a product. A canonical row is its full state, and any
+   * other changes only what the file has a column for.
    *
    * @generated from enum value: IMPORT_MODE_UPSERT = 1;
    */

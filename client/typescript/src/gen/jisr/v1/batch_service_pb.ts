@@ -15,7 +15,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file jisr/v1/batch_service.proto.
  */
 export const file_jisr_v1_batch_service: GenFile = /*@__PURE__*/
-  fileDesc("ChtqaXNyL3YxL2JhdGNoX3NlcnZpY2UucHJvdG8SB2ppc3IudjEigQMKElVwbG9hZEJhdGNoUmVxdWVzdBIUCgRmaWxlGAEgASgMQgaKqBkCOAESHwoGZm9ybWF0GAIgASgOMg8uamlzci52MS5Gb3JtYXQSEAoIZmlsZW5hbWUYAyABKAkSHwoGbGF5b3V0GAQgASgOMg8uamlzci52MS5MYXlvdXQSEAoIZW5jb2RpbmcYBSABKAkSDwoHZGVjaW1hbBgGIAEoCRIhCgRtb2RlGAcgASgOMhMuamlzci52MS5JbXBvcnRNb2RlEg8KB2RyeV9ydW4YCCABKAgSDQoFZm9yY2UYCSABKAgSPgoKY29sdW1uX21hcBgKIAMoCzIqLmppc3IudjEuVXBsb2FkQmF0Y2hSZXF1ZXN0LkNvbHVtbk1hcEVudHJ5EikKBWFzX29mGAsgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBowCg5Db2x1bW5NYXBFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIjQKE1VwbG9hZEJhdGNoUmVzcG9uc2USHQoFYmF0Y2gYASABKAsyDi5qaXNyLnYxLkJhdGNoIlgKD0dldEJhdGNoUmVxdWVzdBIMCgRzaG9wGAEgASgJEhAKCGJhdGNoX2lkGAIgASgDEhEKCXBhZ2Vfc2l6ZRgDIAEoBRISCgpwYWdlX3Rva2VuGAQgASgJIjEKEEdldEJhdGNoUmVzcG9uc2USHQoFYmF0Y2gYASABKAsyDi5qaXNyLnYxLkJhdGNoIkkKEkxpc3RCYXRjaGVzUmVxdWVzdBIMCgRzaG9wGAEgASgJEhEKCXBhZ2Vfc2l6ZRgCIAEoBRISCgpwYWdlX3Rva2VuGAMgASgJIk8KE0xpc3RCYXRjaGVzUmVzcG9uc2USHwoHYmF0Y2hlcxgBIAMoCzIOLmppc3IudjEuQmF0Y2gSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIjMKEVJldHJ5QmF0Y2hSZXF1ZXN0EgwKBHNob3AYASABKAkSEAoIYmF0Y2hfaWQYAiABKAMiMwoSUmV0cnlCYXRjaFJlc3BvbnNlEh0KBWJhdGNoGAEgASgLMg4uamlzci52MS5CYXRjaCInChNDb25maXJtQmF0Y2hSZXF1ZXN0EhAKCGJhdGNoX2lkGAEgASgDIjUKFENvbmZpcm1CYXRjaFJlc3BvbnNlEh0KBWJhdGNoGAEgASgLMg4uamlzci52MS5CYXRjaDK1AwoMQmF0Y2hTZXJ2aWNlElYKC1VwbG9hZEJhdGNoEhsuamlzci52MS5VcGxvYWRCYXRjaFJlcXVlc3QaHC5qaXNyLnYxLlVwbG9hZEJhdGNoUmVzcG9uc2UiDIKoGQgKAgEEEAIYIhJMCghHZXRCYXRjaBIYLmppc3IudjEuR2V0QmF0Y2hSZXF1ZXN0Ghkuamlzci52MS5HZXRCYXRjaFJlc3BvbnNlIguQAgGCqBkECgIBBBJVCgtMaXN0QmF0Y2hlcxIbLmppc3IudjEuTGlzdEJhdGNoZXNSZXF1ZXN0Ghwuamlzci52MS5MaXN0QmF0Y2hlc1Jlc3BvbnNlIguQAgGCqBkECgIBBBJOCgpSZXRyeUJhdGNoEhouamlzci52MS5SZXRyeUJhdGNoUmVxdWVzdBobLmppc3IudjEuUmV0cnlCYXRjaFJlc3BvbnNlIgeCqBkDCgEEElgKDENvbmZpcm1CYXRjaBIcLmppc3IudjEuQ29uZmlybUJhdGNoUmVxdWVzdBodLmppc3IudjEuQ29uZmlybUJhdGNoUmVzcG9uc2UiC5ACAoKoGQQKAgEEQi1aK2dpdGh1Yi5jb20vamlzci1odWIvamlzci9nZW4vamlzci92MTtqaXNydjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_jisr_v1_batch, file_jisr_v1_options]);
+  fileDesc("ChtqaXNyL3YxL2JhdGNoX3NlcnZpY2UucHJvdG8SB2ppc3IudjEigQMKElVwbG9hZEJhdGNoUmVxdWVzdBIUCgRmaWxlGAEgASgMQgaKqBkCOAESHwoGZm9ybWF0GAIgASgOMg8uamlzci52MS5Gb3JtYXQSEAoIZmlsZW5hbWUYAyABKAkSHwoGbGF5b3V0GAQgASgOMg8uamlzci52MS5MYXlvdXQSEAoIZW5jb2RpbmcYBSABKAkSDwoHZGVjaW1hbBgGIAEoCRIhCgRtb2RlGAcgASgOMhMuamlzci52MS5JbXBvcnRNb2RlEg8KB2RyeV9ydW4YCCABKAgSDQoFZm9yY2UYCSABKAgSPgoKY29sdW1uX21hcBgKIAMoCzIqLmppc3IudjEuVXBsb2FkQmF0Y2hSZXF1ZXN0LkNvbHVtbk1hcEVudHJ5EikKBWFzX29mGAsgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBowCg5Db2x1bW5NYXBFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBIjQKE1VwbG9hZEJhdGNoUmVzcG9uc2USHQoFYmF0Y2gYASABKAsyDi5qaXNyLnYxLkJhdGNoIlgKD0dldEJhdGNoUmVxdWVzdBIMCgRzaG9wGAEgASgJEhAKCGJhdGNoX2lkGAIgASgDEhEKCXBhZ2Vfc2l6ZRgDIAEoBRISCgpwYWdlX3Rva2VuGAQgASgJIjEKEEdldEJhdGNoUmVzcG9uc2USHQoFYmF0Y2gYASABKAsyDi5qaXNyLnYxLkJhdGNoIkkKEkxpc3RCYXRjaGVzUmVxdWVzdBIMCgRzaG9wGAEgASgJEhEKCXBhZ2Vfc2l6ZRgCIAEoBRISCgpwYWdlX3Rva2VuGAMgASgJIk8KE0xpc3RCYXRjaGVzUmVzcG9uc2USHwoHYmF0Y2hlcxgBIAMoCzIOLmppc3IudjEuQmF0Y2gSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJIjMKEVJldHJ5QmF0Y2hSZXF1ZXN0EgwKBHNob3AYASABKAkSEAoIYmF0Y2hfaWQYAiABKAMiMwoSUmV0cnlCYXRjaFJlc3BvbnNlEh0KBWJhdGNoGAEgASgLMg4uamlzci52MS5CYXRjaCInChNDb25maXJtQmF0Y2hSZXF1ZXN0EhAKCGJhdGNoX2lkGAEgASgDIjUKFENvbmZpcm1CYXRjaFJlc3BvbnNlEh0KBWJhdGNoGAEgASgLMg4uamlzci52MS5CYXRjaCIkChBVbmRvQmF0Y2hSZXF1ZXN0EhAKCGJhdGNoX2lkGAEgASgDIjIKEVVuZG9CYXRjaFJlc3BvbnNlEh0KBWJhdGNoGAEgASgLMg4uamlzci52MS5CYXRjaDKGBAoMQmF0Y2hTZXJ2aWNlElYKC1VwbG9hZEJhdGNoEhsuamlzci52MS5VcGxvYWRCYXRjaFJlcXVlc3QaHC5qaXNyLnYxLlVwbG9hZEJhdGNoUmVzcG9uc2UiDIKoGQgKAgEEEAIYIhJMCghHZXRCYXRjaBIYLmppc3IudjEuR2V0QmF0Y2hSZXF1ZXN0Ghkuamlzci52MS5HZXRCYXRjaFJlc3BvbnNlIguQAgGCqBkECgIBBBJVCgtMaXN0QmF0Y2hlcxIbLmppc3IudjEuTGlzdEJhdGNoZXNSZXF1ZXN0Ghwuamlzci52MS5MaXN0QmF0Y2hlc1Jlc3BvbnNlIguQAgGCqBkECgIBBBJOCgpSZXRyeUJhdGNoEhouamlzci52MS5SZXRyeUJhdGNoUmVxdWVzdBobLmppc3IudjEuUmV0cnlCYXRjaFJlc3BvbnNlIgeCqBkDCgEEElgKDENvbmZpcm1CYXRjaBIcLmppc3IudjEuQ29uZmlybUJhdGNoUmVxdWVzdBodLmppc3IudjEuQ29uZmlybUJhdGNoUmVzcG9uc2UiC5ACAoKoGQQKAgEEEk8KCVVuZG9CYXRjaBIZLmppc3IudjEuVW5kb0JhdGNoUmVxdWVzdBoaLmppc3IudjEuVW5kb0JhdGNoUmVzcG9uc2UiC5ACAoKoGQQKAgEEQi1aK2dpdGh1Yi5jb20vamlzci1odWIvamlzci9nZW4vamlzci92MTtqaXNydjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_jisr_v1_batch, file_jisr_v1_options]);
 
 /**
  * A catalog file and how to read it.
@@ -349,6 +349,48 @@ export const ConfirmBatchResponseSchema: GenMessage<ConfirmBatchResponse> = /*@_
   messageDesc(file_jisr_v1_batch_service, 9);
 
 /**
+ * Names the import to take back.
+ *
+ * @generated from message jisr.v1.UndoBatchRequest
+ */
+export type UndoBatchRequest = Message<"jisr.v1.UndoBatchRequest"> & {
+  /**
+   * The import's id.
+   *
+   * @generated from field: int64 batch_id = 1;
+   */
+  batchId: bigint;
+};
+
+/**
+ * Describes the message jisr.v1.UndoBatchRequest.
+ * Use `create(UndoBatchRequestSchema)` to create a new message.
+ */
+export const UndoBatchRequestSchema: GenMessage<UndoBatchRequest> = /*@__PURE__*/
+  messageDesc(file_jisr_v1_batch_service, 10);
+
+/**
+ * The undoing that was queued.
+ *
+ * @generated from message jisr.v1.UndoBatchResponse
+ */
+export type UndoBatchResponse = Message<"jisr.v1.UndoBatchResponse"> & {
+  /**
+   * The new batch.
+   *
+   * @generated from field: jisr.v1.Batch batch = 1;
+   */
+  batch?: Batch | undefined;
+};
+
+/**
+ * Describes the message jisr.v1.UndoBatchResponse.
+ * Use `create(UndoBatchResponseSchema)` to create a new message.
+ */
+export const UndoBatchResponseSchema: GenMessage<UndoBatchResponse> = /*@__PURE__*/
+  messageDesc(file_jisr_v1_batch_service, 11);
+
+/**
  * Imports whole catalog files.
  *
  * @generated from service jisr.v1.BatchService
@@ -408,6 +450,17 @@ export const BatchService: GenService<{
     methodKind: "unary";
     input: typeof ConfirmBatchRequestSchema;
     output: typeof ConfirmBatchResponseSchema;
+  },
+  /**
+   * Takes an import back, as a new batch. What has been written or sold since
+   * then stays. A second call returns that same batch.
+   *
+   * @generated from rpc jisr.v1.BatchService.UndoBatch
+   */
+  undoBatch: {
+    methodKind: "unary";
+    input: typeof UndoBatchRequestSchema;
+    output: typeof UndoBatchResponseSchema;
   },
 }> = /*@__PURE__*/
   serviceDesc(file_jisr_v1_batch_service, 0);

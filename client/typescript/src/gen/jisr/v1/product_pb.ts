@@ -13,7 +13,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file jisr/v1/product.proto.
  */
 export const file_jisr_v1_product: GenFile = /*@__PURE__*/
-  fileDesc("ChVqaXNyL3YxL3Byb2R1Y3QucHJvdG8SB2ppc3IudjEi7AcKB1Byb2R1Y3QSCwoDc2t1GAEgASgJEhgKC2V4dGVybmFsX2lkGAIgASgJSACIAQESFAoHYmFyY29kZRgDIAEoCUgBiAEBEhAKCHRpdGxlX2VuGAQgASgJEhAKCHRpdGxlX2FyGAUgASgJEg8KB2Rlc2NfZW4YBiABKAkSDwoHZGVzY19hchgHIAEoCRIXCgpwcmljZV9maWxzGAggASgDSAKIAQESRwoNcHJpY2VfZGVjaW1hbBgJIAMoCzIiLmppc3IudjEuUHJvZHVjdC5QcmljZURlY2ltYWxFbnRyeUIMiqgZCCIGcHJpY2VfEiAKE2Rpc2NvdW50X3ByaWNlX2ZpbHMYCiABKANIA4gBARJhChZkaXNjb3VudF9wcmljZV9kZWNpbWFsGAsgAygLMiouamlzci52MS5Qcm9kdWN0LkRpc2NvdW50UHJpY2VEZWNpbWFsRW50cnlCFYqoGREiD2Rpc2NvdW50X3ByaWNlXxIWCglzdG9ja19xdHkYDCABKANIBIgBARIYCgt0cmFja19zdG9jaxgNIAEoCEgFiAEBEhYKCWlzX2FjdGl2ZRgOIAEoCEgGiAEBEi0KDmNhdGVnb3J5X3BhdGhzGA8gAygLMhUuamlzci52MS5DYXRlZ29yeVBhdGgSHQoFYnJhbmQYECABKAsyDi5qaXNyLnYxLkJyYW5kEhAKCGltZ191cmxzGBEgAygJEicKDW1ldGFkYXRhX2pzb24YEiABKAlCEIqoGQwKCG1ldGFkYXRhGAESHwoPY29udGVudF92ZXJzaW9uGBMgASgDQgaKqBkCEAESNgoKdXBkYXRlZF9hdBgUIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXBCBoqoGQIQARInChJyZXBvcnRlZF9zdG9ja19xdHkYFSABKANCBoqoGQIQAUgHiAEBEh0KCGhlbGRfcXR5GBYgASgDQgaKqBkCEAFICIgBARozChFQcmljZURlY2ltYWxFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBGjsKGURpc2NvdW50UHJpY2VEZWNpbWFsRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4AUIOCgxfZXh0ZXJuYWxfaWRCCgoIX2JhcmNvZGVCDQoLX3ByaWNlX2ZpbHNCFgoUX2Rpc2NvdW50X3ByaWNlX2ZpbHNCDAoKX3N0b2NrX3F0eUIOCgxfdHJhY2tfc3RvY2tCDAoKX2lzX2FjdGl2ZUIVChNfcmVwb3J0ZWRfc3RvY2tfcXR5QgsKCV9oZWxkX3F0eSIfCgVCcmFuZBIKCgJlbhgBIAEoCRIKCgJhchgCIAEoCSImCgxDYXRlZ29yeVBhdGgSCgoCZW4YASADKAkSCgoCYXIYAiADKAkidgoIQ2F0ZWdvcnkSDwoHbmFtZV9lbhgBIAEoCRIPCgduYW1lX2FyGAIgASgJEgwKBHBhdGgYAyABKAkSFQoNcHJvZHVjdF9jb3VudBgEIAEoBRIjCghjaGlsZHJlbhgFIAMoCzIRLmppc3IudjEuQ2F0ZWdvcnlCLVorZ2l0aHViLmNvbS9qaXNyLWh1Yi9qaXNyL2dlbi9qaXNyL3YxO2ppc3J2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_jisr_v1_options]);
+  fileDesc("ChVqaXNyL3YxL3Byb2R1Y3QucHJvdG8SB2ppc3IudjEi/goKB1Byb2R1Y3QSCwoDc2t1GAEgASgJEhgKC2V4dGVybmFsX2lkGAIgASgJSACIAQESFAoHYmFyY29kZRgDIAEoCUgBiAEBEhAKCHRpdGxlX2VuGAQgASgJEhAKCHRpdGxlX2FyGAUgASgJEg8KB2Rlc2NfZW4YBiABKAkSDwoHZGVzY19hchgHIAEoCRIXCgpwcmljZV9maWxzGAggASgDSAKIAQESRwoNcHJpY2VfZGVjaW1hbBgJIAMoCzIiLmppc3IudjEuUHJvZHVjdC5QcmljZURlY2ltYWxFbnRyeUIMiqgZCCIGcHJpY2VfEiAKE2Rpc2NvdW50X3ByaWNlX2ZpbHMYCiABKANIA4gBARJhChZkaXNjb3VudF9wcmljZV9kZWNpbWFsGAsgAygLMiouamlzci52MS5Qcm9kdWN0LkRpc2NvdW50UHJpY2VEZWNpbWFsRW50cnlCFYqoGREiD2Rpc2NvdW50X3ByaWNlXxIWCglzdG9ja19xdHkYDCABKANIBIgBARIYCgt0cmFja19zdG9jaxgNIAEoCEgFiAEBEhYKCWlzX2FjdGl2ZRgOIAEoCEgGiAEBEi0KDmNhdGVnb3J5X3BhdGhzGA8gAygLMhUuamlzci52MS5DYXRlZ29yeVBhdGgSHQoFYnJhbmQYECABKAsyDi5qaXNyLnYxLkJyYW5kEhAKCGltZ191cmxzGBEgAygJEicKDW1ldGFkYXRhX2pzb24YEiABKAlCEIqoGQwKCG1ldGFkYXRhGAESHwoPY29udGVudF92ZXJzaW9uGBMgASgDQgaKqBkCEAESNgoKdXBkYXRlZF9hdBgUIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXBCBoqoGQIQARInChJyZXBvcnRlZF9zdG9ja19xdHkYFSABKANCBoqoGQIQAUgHiAEBEh0KCGhlbGRfcXR5GBYgASgDQgaKqBkCEAFICIgBARIdCg12YXJpYW50X2dyb3VwGBcgASgJQgaKqBkCEAESRQoPdmFyaWFudF9vcHRpb25zGBggAygLMiQuamlzci52MS5Qcm9kdWN0LlZhcmlhbnRPcHRpb25zRW50cnlCBoqoGQIQARIfCg9hbGxvd19iYWNrb3JkZXIYGSABKAhCBoqoGQIQARI+ChJkaXNjb3VudF9zdGFydHNfYXQYGiABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wQgaKqBkCEAESPAoQZGlzY291bnRfZW5kc19hdBgbIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXBCBoqoGQIQARIyCh1zY2hlZHVsZWRfZGlzY291bnRfcHJpY2VfZmlscxgcIAEoA0IGiqgZAhABSAmIAQEaMwoRUHJpY2VEZWNpbWFsRW50cnkSCwoDa2V5GAEgASgJEg0KBXZhbHVlGAIgASgJOgI4ARo7ChlEaXNjb3VudFByaWNlRGVjaW1hbEVudHJ5EgsKA2tleRgBIAEoCRINCgV2YWx1ZRgCIAEoCToCOAEaNQoTVmFyaWFudE9wdGlvbnNFbnRyeRILCgNrZXkYASABKAkSDQoFdmFsdWUYAiABKAk6AjgBQg4KDF9leHRlcm5hbF9pZEIKCghfYmFyY29kZUINCgtfcHJpY2VfZmlsc0IWChRfZGlzY291bnRfcHJpY2VfZmlsc0IMCgpfc3RvY2tfcXR5Qg4KDF90cmFja19zdG9ja0IMCgpfaXNfYWN0aXZlQhUKE19yZXBvcnRlZF9zdG9ja19xdHlCCwoJX2hlbGRfcXR5QiAKHl9zY2hlZHVsZWRfZGlzY291bnRfcHJpY2VfZmlscyIfCgVCcmFuZBIKCgJlbhgBIAEoCRIKCgJhchgCIAEoCSImCgxDYXRlZ29yeVBhdGgSCgoCZW4YASADKAkSCgoCYXIYAiADKAkidgoIQ2F0ZWdvcnkSDwoHbmFtZV9lbhgBIAEoCRIPCgduYW1lX2FyGAIgASgJEgwKBHBhdGgYAyABKAkSFQoNcHJvZHVjdF9jb3VudBgEIAEoBRIjCghjaGlsZHJlbhgFIAMoCzIRLmppc3IudjEuQ2F0ZWdvcnlCLVorZ2l0aHViLmNvbS9qaXNyLWh1Yi9qaXNyL2dlbi9qaXNyL3YxO2ppc3J2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_jisr_v1_options]);
 
 /**
  * One sellable thing, in full. It is the data of `product.upserted`, a row of a
@@ -92,7 +92,8 @@ export type Product = Message<"jisr.v1.Product"> & {
   priceDecimal: { [key: string]: string };
 
   /**
-   * The sale price, in thousandths of the shop's currency.
+   * The sale price, in thousandths of the shop's currency. A read has it only while
+   * the sale runs.
    *
    * @generated from field: optional int64 discount_price_fils = 10;
    */
@@ -185,6 +186,50 @@ export type Product = Message<"jisr.v1.Product"> & {
    * @generated from field: optional int64 held_qty = 22;
    */
   heldQty?: bigint | undefined;
+
+  /**
+   * What the variants of one product have in common, such as their parent's id.
+   *
+   * @generated from field: string variant_group = 23;
+   */
+  variantGroup: string;
+
+  /**
+   * What tells this variant from the others, such as {"Size": "L"}.
+   *
+   * @generated from field: map<string, string> variant_options = 24;
+   */
+  variantOptions: { [key: string]: string };
+
+  /**
+   * Whether it can be ordered beyond its stock, which is still counted.
+   *
+   * @generated from field: bool allow_backorder = 25;
+   */
+  allowBackorder: boolean;
+
+  /**
+   * The first moment of the sale. Without it, the sale has started.
+   *
+   * @generated from field: google.protobuf.Timestamp discount_starts_at = 26;
+   */
+  discountStartsAt?: Timestamp | undefined;
+
+  /**
+   * The first moment after the sale. Without it, the sale runs until a write ends it.
+   *
+   * @generated from field: google.protobuf.Timestamp discount_ends_at = 27;
+   */
+  discountEndsAt?: Timestamp | undefined;
+
+  /**
+   * On a read, the price of a sale that has not started or has ended. Shoppers' keys
+   * see neither it nor that sale's dates. On a write, it stands in for a missing
+   * `discount_price_fils`, so that what was read can be written back.
+   *
+   * @generated from field: optional int64 scheduled_discount_price_fils = 28;
+   */
+  scheduledDiscountPriceFils?: bigint | undefined;
 };
 
 /**
