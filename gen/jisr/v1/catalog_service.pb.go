@@ -51,7 +51,9 @@ type ListProductsRequest struct {
 	// Whether stock allows an order. Untracked and unknown stock do.
 	InStock *bool `protobuf:"varint,11,opt,name=in_stock,json=inStock,proto3,oneof" json:"in_stock,omitempty"`
 	// Only active products, or only inactive ones.
-	IsActive      *bool `protobuf:"varint,12,opt,name=is_active,json=isActive,proto3,oneof" json:"is_active,omitempty"`
+	IsActive *bool `protobuf:"varint,12,opt,name=is_active,json=isActive,proto3,oneof" json:"is_active,omitempty"`
+	// Only the variants of this group.
+	VariantGroup  *string `protobuf:"bytes,13,opt,name=variant_group,json=variantGroup,proto3,oneof" json:"variant_group,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -168,6 +170,13 @@ func (x *ListProductsRequest) GetIsActive() bool {
 		return *x.IsActive
 	}
 	return false
+}
+
+func (x *ListProductsRequest) GetVariantGroup() string {
+	if x != nil && x.VariantGroup != nil {
+		return *x.VariantGroup
+	}
+	return ""
 }
 
 // A page of products.
@@ -487,7 +496,7 @@ var File_jisr_v1_catalog_service_proto protoreflect.FileDescriptor
 
 const file_jisr_v1_catalog_service_proto_rawDesc = "" +
 	"\n" +
-	"\x1djisr/v1/catalog_service.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1cgoogle/api/annotations.proto\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto\"\x92\x04\n" +
+	"\x1djisr/v1/catalog_service.proto\x12\ajisr.v1\x1a\x1bbuf/validate/validate.proto\x1a\x1cgoogle/api/annotations.proto\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto\"\xce\x04\n" +
 	"\x13ListProductsRequest\x12'\n" +
 	"\tpage_size\x18\x01 \x01(\x05B\n" +
 	"\xbaH\a\x1a\x05\x18\xe8\a(\x00R\bpageSize\x12\x1d\n" +
@@ -504,7 +513,8 @@ const file_jisr_v1_catalog_service_proto_rawDesc = "" +
 	"\x0emax_price_fils\x18\n" +
 	" \x01(\x03B\a\xbaH\x04\"\x02(\x00H\x04R\fmaxPriceFils\x88\x01\x01\x12\x1e\n" +
 	"\bin_stock\x18\v \x01(\bH\x05R\ainStock\x88\x01\x01\x12 \n" +
-	"\tis_active\x18\f \x01(\bH\x06R\bisActive\x88\x01\x01B\x06\n" +
+	"\tis_active\x18\f \x01(\bH\x06R\bisActive\x88\x01\x01\x12(\n" +
+	"\rvariant_group\x18\r \x01(\tH\aR\fvariantGroup\x88\x01\x01B\x06\n" +
 	"\x04_skuB\x0e\n" +
 	"\f_external_idB\n" +
 	"\n" +
@@ -513,7 +523,8 @@ const file_jisr_v1_catalog_service_proto_rawDesc = "" +
 	"\x0f_max_price_filsB\v\n" +
 	"\t_in_stockB\f\n" +
 	"\n" +
-	"_is_active\"l\n" +
+	"_is_activeB\x10\n" +
+	"\x0e_variant_group\"l\n" +
 	"\x14ListProductsResponse\x12,\n" +
 	"\bproducts\x18\x01 \x03(\v2\x10.jisr.v1.ProductR\bproducts\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"%\n" +

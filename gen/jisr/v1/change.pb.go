@@ -398,9 +398,11 @@ type Stock struct {
 	// Whether orders check and take it.
 	TrackStock bool `protobuf:"varint,4,opt,name=track_stock,json=trackStock,proto3" json:"track_stock,omitempty"`
 	// Whether the product is active.
-	IsActive      bool `protobuf:"varint,5,opt,name=is_active,json=isActive,proto3" json:"is_active,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	IsActive bool `protobuf:"varint,5,opt,name=is_active,json=isActive,proto3" json:"is_active,omitempty"`
+	// Whether it can be ordered beyond its stock.
+	AllowBackorder bool `protobuf:"varint,6,opt,name=allow_backorder,json=allowBackorder,proto3" json:"allow_backorder,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Stock) Reset() {
@@ -464,6 +466,13 @@ func (x *Stock) GetTrackStock() bool {
 func (x *Stock) GetIsActive() bool {
 	if x != nil {
 		return x.IsActive
+	}
+	return false
+}
+
+func (x *Stock) GetAllowBackorder() bool {
+	if x != nil {
+		return x.AllowBackorder
 	}
 	return false
 }
@@ -590,7 +599,7 @@ const file_jisr_v1_change_proto_rawDesc = "" +
 	"\x05hours\x18\x06 \x01(\v2\x0e.jisr.v1.HoursH\x00R\x05hours\x12&\n" +
 	"\x05quote\x18\a \x01(\v2\x0e.jisr.v1.QuoteH\x00R\x05quoteB\n" +
 	"\n" +
-	"\bresource\"\xbd\x01\n" +
+	"\bresource\"\xee\x01\n" +
 	"\x05Stock\x12\x10\n" +
 	"\x03sku\x18\x01 \x01(\tR\x03sku\x12$\n" +
 	"\vexternal_id\x18\x02 \x01(\tH\x00R\n" +
@@ -598,7 +607,8 @@ const file_jisr_v1_change_proto_rawDesc = "" +
 	"\tstock_qty\x18\x03 \x01(\x03H\x01R\bstockQty\x88\x01\x01\x12\x1f\n" +
 	"\vtrack_stock\x18\x04 \x01(\bR\n" +
 	"trackStock\x12\x1b\n" +
-	"\tis_active\x18\x05 \x01(\bR\bisActiveB\x0e\n" +
+	"\tis_active\x18\x05 \x01(\bR\bisActive\x12/\n" +
+	"\x0fallow_backorder\x18\x06 \x01(\bB\x06\x8a\xa8\x19\x02\x10\x01R\x0eallowBackorderB\x0e\n" +
 	"\f_external_idB\f\n" +
 	"\n" +
 	"_stock_qty\"\xd0\x01\n" +

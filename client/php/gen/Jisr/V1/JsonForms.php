@@ -141,6 +141,7 @@ final class JsonForms
             'setStockQty' => ['one', 'stock_qty', 'int64'],
             'setTrackStock' => ['one', 'track_stock', 'bool'],
             'setIsActive' => ['one', 'is_active', 'bool'],
+            'setAllowBackorder' => ['one', 'allow_backorder', 'bool'],
         ],
         CatalogChange::class => [
             'setBatchId' => ['one', 'batch_id', 'int64'],

@@ -90,6 +90,12 @@ class ListProductsRequest extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>optional bool is_active = 12 [json_name = "isActive"];</code>
      */
     protected $is_active = null;
+    /**
+     * Only the variants of this group.
+     *
+     * Generated from protobuf field <code>optional string variant_group = 13 [json_name = "variantGroup"];</code>
+     */
+    protected $variant_group = null;
 
     /**
      * Constructor.
@@ -123,6 +129,8 @@ class ListProductsRequest extends \Google\Protobuf\Internal\Message
      *           Whether stock allows an order. Untracked and unknown stock do.
      *     @type bool $is_active
      *           Only active products, or only inactive ones.
+     *     @type string $variant_group
+     *           Only the variants of this group.
      * }
      */
     public function __construct($data = NULL) {
@@ -512,6 +520,42 @@ class ListProductsRequest extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkBool($var);
         $this->is_active = $var;
+
+        return $this;
+    }
+
+    /**
+     * Only the variants of this group.
+     *
+     * Generated from protobuf field <code>optional string variant_group = 13 [json_name = "variantGroup"];</code>
+     * @return string
+     */
+    public function getVariantGroup()
+    {
+        return isset($this->variant_group) ? $this->variant_group : '';
+    }
+
+    public function hasVariantGroup()
+    {
+        return isset($this->variant_group);
+    }
+
+    public function clearVariantGroup()
+    {
+        unset($this->variant_group);
+    }
+
+    /**
+     * Only the variants of this group.
+     *
+     * Generated from protobuf field <code>optional string variant_group = 13 [json_name = "variantGroup"];</code>
+     * @param string $var
+     * @return $this
+     */
+    public function setVariantGroup($var)
+    {
+        GPBUtil::checkString($var, True);
+        $this->variant_group = $var;
 
         return $this;
     }

@@ -46,6 +46,12 @@ class Stock extends \Google\Protobuf\Internal\Message
      * Generated from protobuf field <code>bool is_active = 5 [json_name = "isActive"];</code>
      */
     protected $is_active = false;
+    /**
+     * Whether it can be ordered beyond its stock.
+     *
+     * Generated from protobuf field <code>bool allow_backorder = 6 [json_name = "allowBackorder"];</code>
+     */
+    protected $allow_backorder = false;
 
     /**
      * Constructor.
@@ -63,6 +69,8 @@ class Stock extends \Google\Protobuf\Internal\Message
      *           Whether orders check and take it.
      *     @type bool $is_active
      *           Whether the product is active.
+     *     @type bool $allow_backorder
+     *           Whether it can be ordered beyond its stock.
      * }
      */
     public function __construct($data = NULL) {
@@ -216,6 +224,32 @@ class Stock extends \Google\Protobuf\Internal\Message
     {
         GPBUtil::checkBool($var);
         $this->is_active = $var;
+
+        return $this;
+    }
+
+    /**
+     * Whether it can be ordered beyond its stock.
+     *
+     * Generated from protobuf field <code>bool allow_backorder = 6 [json_name = "allowBackorder"];</code>
+     * @return bool
+     */
+    public function getAllowBackorder()
+    {
+        return $this->allow_backorder;
+    }
+
+    /**
+     * Whether it can be ordered beyond its stock.
+     *
+     * Generated from protobuf field <code>bool allow_backorder = 6 [json_name = "allowBackorder"];</code>
+     * @param bool $var
+     * @return $this
+     */
+    public function setAllowBackorder($var)
+    {
+        GPBUtil::checkBool($var);
+        $this->allow_backorder = $var;
 
         return $this;
     }

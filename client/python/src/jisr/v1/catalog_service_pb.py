@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .product_pb import Category, Product
 
 
-_ListProductsRequestFields: TypeAlias = Literal["page_size", "page_token", "sku", "external_id", "barcode", "category", "q", "brand", "min_price_fils", "max_price_fils", "in_stock", "is_active"]
+_ListProductsRequestFields: TypeAlias = Literal["page_size", "page_token", "sku", "external_id", "barcode", "category", "q", "brand", "min_price_fils", "max_price_fils", "in_stock", "is_active", "variant_group"]
 
 class ListProductsRequest(Message[_ListProductsRequestFields]):
     """
@@ -107,9 +107,15 @@ class ListProductsRequest(Message[_ListProductsRequestFields]):
             ```proto
             optional bool is_active = 12;
             ```
+        variant_group:
+            Only the variants of this group.
+
+            ```proto
+            optional string variant_group = 13;
+            ```
     """
 
-    __slots__ = ("page_size", "page_token", "sku", "external_id", "barcode", "category", "q", "brand", "min_price_fils", "max_price_fils", "in_stock", "is_active")
+    __slots__ = ("page_size", "page_token", "sku", "external_id", "barcode", "category", "q", "brand", "min_price_fils", "max_price_fils", "in_stock", "is_active", "variant_group")
 
     if TYPE_CHECKING:
 
@@ -128,6 +134,7 @@ class ListProductsRequest(Message[_ListProductsRequestFields]):
             max_price_fils: int | None = None,
             in_stock: bool | None = None,
             is_active: bool | None = None,
+            variant_group: str | None = None,
         ) -> None:
             pass
 
@@ -143,6 +150,7 @@ class ListProductsRequest(Message[_ListProductsRequestFields]):
         max_price_fils: int
         in_stock: bool
         is_active: bool
+        variant_group: str
 
 _ListProductsResponseFields: TypeAlias = Literal["products", "next_page_token"]
 
@@ -354,7 +362,7 @@ class DeleteCatalogResponse(Message[_DeleteCatalogResponseFields]):
 
 
 _DESC = file_desc(
-    b'\n\x1djisr/v1/catalog_service.proto\x12\x07jisr.v1\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto"\xea\x03\n\x13ListProductsRequest\x12\x1b\n\tpage_size\x18\x01 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x02 \x01(\tR\tpageToken\x12\x15\n\x03sku\x18\x03 \x01(\tH\x00R\x03sku\x88\x01\x01\x12$\n\x0bexternal_id\x18\x04 \x01(\tH\x01R\nexternalId\x88\x01\x01\x12\x1d\n\x07barcode\x18\x05 \x01(\tH\x02R\x07barcode\x88\x01\x01\x12\x1a\n\x08category\x18\x06 \x01(\tR\x08category\x12\x0c\n\x01q\x18\x07 \x01(\tR\x01q\x12\x14\n\x05brand\x18\x08 \x01(\tR\x05brand\x12)\n\x0emin_price_fils\x18\t \x01(\x03H\x03R\x0cminPriceFils\x88\x01\x01\x12)\n\x0emax_price_fils\x18\n \x01(\x03H\x04R\x0cmaxPriceFils\x88\x01\x01\x12\x1e\n\x08in_stock\x18\x0b \x01(\x08H\x05R\x07inStock\x88\x01\x01\x12 \n\tis_active\x18\x0c \x01(\x08H\x06R\x08isActive\x88\x01\x01B\x06\n\x04_skuB\x0e\n\x0c_external_idB\n\n\x08_barcodeB\x11\n\x0f_min_price_filsB\x11\n\x0f_max_price_filsB\x0b\n\t_in_stockB\x0c\n\n_is_active"l\n\x14ListProductsResponse\x12,\n\x08products\x18\x01 \x03(\x0b2\x10.jisr.v1.ProductR\x08products\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"%\n\x11GetProductRequest\x12\x10\n\x03sku\x18\x01 \x01(\tR\x03sku"@\n\x12GetProductResponse\x12*\n\x07product\x18\x01 \x01(\x0b2\x10.jisr.v1.ProductR\x07product"\x17\n\x15ListCategoriesRequest"K\n\x16ListCategoriesResponse\x121\n\ncategories\x18\x01 \x03(\x0b2\x11.jisr.v1.CategoryR\ncategories"\x16\n\x14DeleteCatalogRequest"9\n\x15DeleteCatalogResponse\x12 \n\x0bdeactivated\x18\x01 \x01(\x05R\x0bdeactivated2\x86\x03\n\x0eCatalogService\x12\\\n\x0cListProducts\x12\x1c.jisr.v1.ListProductsRequest\x1a\x1d.jisr.v1.ListProductsResponse"\x0f\x90\x02\x01\x82\xa8\x19\x08\n\x06\x01\x02\x03\x04\x07\x08\x12V\n\nGetProduct\x12\x1a.jisr.v1.GetProductRequest\x1a\x1b.jisr.v1.GetProductResponse"\x0f\x90\x02\x01\x82\xa8\x19\x08\n\x06\x01\x02\x03\x04\x07\x08\x12b\n\x0eListCategories\x12\x1e.jisr.v1.ListCategoriesRequest\x1a\x1f.jisr.v1.ListCategoriesResponse"\x0f\x90\x02\x01\x82\xa8\x19\x08\n\x06\x01\x02\x03\x04\x07\x08\x12Z\n\rDeleteCatalog\x12\x1d.jisr.v1.DeleteCatalogRequest\x1a\x1e.jisr.v1.DeleteCatalogResponse"\n\x90\x02\x02\x82\xa8\x19\x03\n\x01\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x1djisr/v1/catalog_service.proto\x12\x07jisr.v1\x1a\x15jisr/v1/options.proto\x1a\x15jisr/v1/product.proto"\xa6\x04\n\x13ListProductsRequest\x12\x1b\n\tpage_size\x18\x01 \x01(\x05R\x08pageSize\x12\x1d\n\npage_token\x18\x02 \x01(\tR\tpageToken\x12\x15\n\x03sku\x18\x03 \x01(\tH\x00R\x03sku\x88\x01\x01\x12$\n\x0bexternal_id\x18\x04 \x01(\tH\x01R\nexternalId\x88\x01\x01\x12\x1d\n\x07barcode\x18\x05 \x01(\tH\x02R\x07barcode\x88\x01\x01\x12\x1a\n\x08category\x18\x06 \x01(\tR\x08category\x12\x0c\n\x01q\x18\x07 \x01(\tR\x01q\x12\x14\n\x05brand\x18\x08 \x01(\tR\x05brand\x12)\n\x0emin_price_fils\x18\t \x01(\x03H\x03R\x0cminPriceFils\x88\x01\x01\x12)\n\x0emax_price_fils\x18\n \x01(\x03H\x04R\x0cmaxPriceFils\x88\x01\x01\x12\x1e\n\x08in_stock\x18\x0b \x01(\x08H\x05R\x07inStock\x88\x01\x01\x12 \n\tis_active\x18\x0c \x01(\x08H\x06R\x08isActive\x88\x01\x01\x12(\n\rvariant_group\x18\r \x01(\tH\x07R\x0cvariantGroup\x88\x01\x01B\x06\n\x04_skuB\x0e\n\x0c_external_idB\n\n\x08_barcodeB\x11\n\x0f_min_price_filsB\x11\n\x0f_max_price_filsB\x0b\n\t_in_stockB\x0c\n\n_is_activeB\x10\n\x0e_variant_group"l\n\x14ListProductsResponse\x12,\n\x08products\x18\x01 \x03(\x0b2\x10.jisr.v1.ProductR\x08products\x12&\n\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken"%\n\x11GetProductRequest\x12\x10\n\x03sku\x18\x01 \x01(\tR\x03sku"@\n\x12GetProductResponse\x12*\n\x07product\x18\x01 \x01(\x0b2\x10.jisr.v1.ProductR\x07product"\x17\n\x15ListCategoriesRequest"K\n\x16ListCategoriesResponse\x121\n\ncategories\x18\x01 \x03(\x0b2\x11.jisr.v1.CategoryR\ncategories"\x16\n\x14DeleteCatalogRequest"9\n\x15DeleteCatalogResponse\x12 \n\x0bdeactivated\x18\x01 \x01(\x05R\x0bdeactivated2\x86\x03\n\x0eCatalogService\x12\\\n\x0cListProducts\x12\x1c.jisr.v1.ListProductsRequest\x1a\x1d.jisr.v1.ListProductsResponse"\x0f\x90\x02\x01\x82\xa8\x19\x08\n\x06\x01\x02\x03\x04\x07\x08\x12V\n\nGetProduct\x12\x1a.jisr.v1.GetProductRequest\x1a\x1b.jisr.v1.GetProductResponse"\x0f\x90\x02\x01\x82\xa8\x19\x08\n\x06\x01\x02\x03\x04\x07\x08\x12b\n\x0eListCategories\x12\x1e.jisr.v1.ListCategoriesRequest\x1a\x1f.jisr.v1.ListCategoriesResponse"\x0f\x90\x02\x01\x82\xa8\x19\x08\n\x06\x01\x02\x03\x04\x07\x08\x12Z\n\rDeleteCatalog\x12\x1d.jisr.v1.DeleteCatalogRequest\x1a\x1e.jisr.v1.DeleteCatalogResponse"\n\x90\x02\x02\x82\xa8\x19\x03\n\x01\x04B-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         options_pb.desc(),
         product_pb.desc(),

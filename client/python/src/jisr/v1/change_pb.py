@@ -215,7 +215,7 @@ class State(Message[_StateFields]):
 
         resource: Oneof[Literal["order"], Order] | Oneof[Literal["product"], Product] | Oneof[Literal["stock"], Stock] | Oneof[Literal["catalog"], CatalogChange] | Oneof[Literal["customer"], Customer] | Oneof[Literal["hours"], Hours] | Oneof[Literal["quote"], Quote] | None
 
-_StockFields: TypeAlias = Literal["sku", "external_id", "stock_qty", "track_stock", "is_active"]
+_StockFields: TypeAlias = Literal["sku", "external_id", "stock_qty", "track_stock", "is_active", "allow_backorder"]
 
 class Stock(Message[_StockFields]):
     """
@@ -256,9 +256,15 @@ class Stock(Message[_StockFields]):
             ```proto
             bool is_active = 5;
             ```
+        allow_backorder:
+            Whether it can be ordered beyond its stock.
+
+            ```proto
+            bool allow_backorder = 6;
+            ```
     """
 
-    __slots__ = ("sku", "external_id", "stock_qty", "track_stock", "is_active")
+    __slots__ = ("sku", "external_id", "stock_qty", "track_stock", "is_active", "allow_backorder")
 
     if TYPE_CHECKING:
 
@@ -270,6 +276,7 @@ class Stock(Message[_StockFields]):
             stock_qty: int | None = None,
             track_stock: bool = False,
             is_active: bool = False,
+            allow_backorder: bool = False,
         ) -> None:
             pass
 
@@ -278,6 +285,7 @@ class Stock(Message[_StockFields]):
         stock_qty: int
         track_stock: bool
         is_active: bool
+        allow_backorder: bool
 
 _CatalogChangeFields: TypeAlias = Literal["batch_id", "created", "changed", "deactivated", "stock_changed", "errors"]
 
@@ -353,7 +361,7 @@ class CatalogChange(Message[_CatalogChangeFields]):
 
 
 _DESC = file_desc(
-    b'\n\x14jisr/v1/change.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x16jisr/v1/customer.proto\x1a\x13jisr/v1/hours.proto\x1a\x15jisr/v1/options.proto\x1a\x13jisr/v1/order.proto\x1a\x15jisr/v1/product.proto\x1a\x13jisr/v1/quote.proto"\xc9\x02\n\x06Change\x12\x0e\n\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n\x05topic\x18\x02 \x01(\tR\x05topic\x12\x18\n\x07subject\x18\x03 \x01(\tR\x07subject\x12;\n\x0boccurred_at\x18\x04 \x01(\x0b2\x1a.google.protobuf.TimestampR\noccurredAt\x12$\n\x05actor\x18\x05 \x01(\x0b2\x0e.jisr.v1.ActorR\x05actor\x12*\n\x08previous\x18\x06 \x01(\x0b2\x0e.jisr.v1.StateR\x08previous\x12(\n\x07current\x18\x07 \x01(\x0b2\x0e.jisr.v1.StateR\x07current\x12\x12\n\x04shop\x18\x08 \x01(\tR\x04shop\x12\x1a\n\x08sequence\x18\t \x01(\x03R\x08sequence\x12\x16\n\x06cursor\x18\n \x01(\tR\x06cursor"c\n\x05Actor\x12#\n\rconnection_id\x18\x01 \x01(\x03R\x0cconnectionId\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12!\n\x04role\x18\x03 \x01(\x0e2\r.jisr.v1.RoleR\x04role"\xc6\x02\n\x05State\x12&\n\x05order\x18\x01 \x01(\x0b2\x0e.jisr.v1.OrderH\x00R\x05order\x12,\n\x07product\x18\x02 \x01(\x0b2\x10.jisr.v1.ProductH\x00R\x07product\x12&\n\x05stock\x18\x03 \x01(\x0b2\x0e.jisr.v1.StockH\x00R\x05stock\x122\n\x07catalog\x18\x04 \x01(\x0b2\x16.jisr.v1.CatalogChangeH\x00R\x07catalog\x12/\n\x08customer\x18\x05 \x01(\x0b2\x11.jisr.v1.CustomerH\x00R\x08customer\x12&\n\x05hours\x18\x06 \x01(\x0b2\x0e.jisr.v1.HoursH\x00R\x05hours\x12&\n\x05quote\x18\x07 \x01(\x0b2\x0e.jisr.v1.QuoteH\x00R\x05quoteB\n\n\x08resource"\xbd\x01\n\x05Stock\x12\x10\n\x03sku\x18\x01 \x01(\tR\x03sku\x12$\n\x0bexternal_id\x18\x02 \x01(\tH\x00R\nexternalId\x88\x01\x01\x12 \n\tstock_qty\x18\x03 \x01(\x03H\x01R\x08stockQty\x88\x01\x01\x12\x1f\n\x0btrack_stock\x18\x04 \x01(\x08R\ntrackStock\x12\x1b\n\tis_active\x18\x05 \x01(\x08R\x08isActiveB\x0e\n\x0c_external_idB\x0c\n\n_stock_qty"\xd0\x01\n\rCatalogChange\x12\x19\n\x08batch_id\x18\x01 \x01(\x03R\x07batchId\x12\x18\n\x07created\x18\x02 \x01(\x05R\x07created\x12\x18\n\x07changed\x18\x03 \x01(\x05R\x07changed\x12 \n\x0bdeactivated\x18\x04 \x01(\x05R\x0bdeactivated\x12#\n\rstock_changed\x18\x05 \x01(\x08R\x0cstockChanged\x12)\n\x06errors\x18\x06 \x03(\x0b2\x11.jisr.v1.RowErrorR\x06errorsB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
+    b'\n\x14jisr/v1/change.proto\x12\x07jisr.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x13jisr/v1/batch.proto\x1a\x16jisr/v1/customer.proto\x1a\x13jisr/v1/hours.proto\x1a\x15jisr/v1/options.proto\x1a\x13jisr/v1/order.proto\x1a\x15jisr/v1/product.proto\x1a\x13jisr/v1/quote.proto"\xc9\x02\n\x06Change\x12\x0e\n\x02id\x18\x01 \x01(\tR\x02id\x12\x14\n\x05topic\x18\x02 \x01(\tR\x05topic\x12\x18\n\x07subject\x18\x03 \x01(\tR\x07subject\x12;\n\x0boccurred_at\x18\x04 \x01(\x0b2\x1a.google.protobuf.TimestampR\noccurredAt\x12$\n\x05actor\x18\x05 \x01(\x0b2\x0e.jisr.v1.ActorR\x05actor\x12*\n\x08previous\x18\x06 \x01(\x0b2\x0e.jisr.v1.StateR\x08previous\x12(\n\x07current\x18\x07 \x01(\x0b2\x0e.jisr.v1.StateR\x07current\x12\x12\n\x04shop\x18\x08 \x01(\tR\x04shop\x12\x1a\n\x08sequence\x18\t \x01(\x03R\x08sequence\x12\x16\n\x06cursor\x18\n \x01(\tR\x06cursor"c\n\x05Actor\x12#\n\rconnection_id\x18\x01 \x01(\x03R\x0cconnectionId\x12\x12\n\x04name\x18\x02 \x01(\tR\x04name\x12!\n\x04role\x18\x03 \x01(\x0e2\r.jisr.v1.RoleR\x04role"\xc6\x02\n\x05State\x12&\n\x05order\x18\x01 \x01(\x0b2\x0e.jisr.v1.OrderH\x00R\x05order\x12,\n\x07product\x18\x02 \x01(\x0b2\x10.jisr.v1.ProductH\x00R\x07product\x12&\n\x05stock\x18\x03 \x01(\x0b2\x0e.jisr.v1.StockH\x00R\x05stock\x122\n\x07catalog\x18\x04 \x01(\x0b2\x16.jisr.v1.CatalogChangeH\x00R\x07catalog\x12/\n\x08customer\x18\x05 \x01(\x0b2\x11.jisr.v1.CustomerH\x00R\x08customer\x12&\n\x05hours\x18\x06 \x01(\x0b2\x0e.jisr.v1.HoursH\x00R\x05hours\x12&\n\x05quote\x18\x07 \x01(\x0b2\x0e.jisr.v1.QuoteH\x00R\x05quoteB\n\n\x08resource"\xee\x01\n\x05Stock\x12\x10\n\x03sku\x18\x01 \x01(\tR\x03sku\x12$\n\x0bexternal_id\x18\x02 \x01(\tH\x00R\nexternalId\x88\x01\x01\x12 \n\tstock_qty\x18\x03 \x01(\x03H\x01R\x08stockQty\x88\x01\x01\x12\x1f\n\x0btrack_stock\x18\x04 \x01(\x08R\ntrackStock\x12\x1b\n\tis_active\x18\x05 \x01(\x08R\x08isActive\x12/\n\x0fallow_backorder\x18\x06 \x01(\x08R\x0eallowBackorderB\x06\x8a\xa8\x19\x02\x10\x01B\x0e\n\x0c_external_idB\x0c\n\n_stock_qty"\xd0\x01\n\rCatalogChange\x12\x19\n\x08batch_id\x18\x01 \x01(\x03R\x07batchId\x12\x18\n\x07created\x18\x02 \x01(\x05R\x07created\x12\x18\n\x07changed\x18\x03 \x01(\x05R\x07changed\x12 \n\x0bdeactivated\x18\x04 \x01(\x05R\x0bdeactivated\x12#\n\rstock_changed\x18\x05 \x01(\x08R\x0cstockChanged\x12)\n\x06errors\x18\x06 \x03(\x0b2\x11.jisr.v1.RowErrorR\x06errorsB-Z+github.com/jisr-hub/jisr/gen/jisr/v1;jisrv1b\x06proto3',
     [
         timestamp_pb.desc(),
         batch_pb.desc(),
