@@ -27,6 +27,7 @@ func (h *Hub) duties() []func(context.Context) {
 		func(ctx context.Context) { h.api.Outbox.RunLongWork(ctx, h.api.Changes.FanOuts()) },
 		h.api.Batches.Run,
 		h.api.Customers.Run,
+		func(ctx context.Context) { h.api.Catalog.AnnounceTurns(ctx, h.config.Log) },
 		cleaner.Run,
 	}
 	if keep := h.config.KeepUndelivered; keep != 0 {

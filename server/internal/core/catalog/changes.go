@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"strconv"
+	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/core/change"
@@ -20,7 +21,8 @@ func (e *Editor) recordChanges(old, next *storedProduct, changed parts) {
 		return
 	}
 	if changed.content || changed.price || changed.discount {
-		e.tx.Record(productTopic(old, next), next.subject(), old.productState(), next.productState())
+		now := e.tx.Now
+		e.tx.Record(productTopic(old, next), next.subject(), old.productState(now), next.productState(now))
 	}
 	if changed.stock {
 		e.tx.Record(topic.StockChanged, next.subject(), old.stockState(), next.stockState())
@@ -42,11 +44,11 @@ func (p *storedProduct) subject() string {
 	return "product/" + strconv.FormatInt(p.id, 10)
 }
 
-func (p *storedProduct) productState() *jisrv1.State {
+func (p *storedProduct) productState(at time.Time) *jisrv1.State {
 	if p.isNew() {
 		return nil
 	}
-	return &jisrv1.State{Resource: &jisrv1.State_Product{Product: p.Product}}
+	return &jisrv1.State{Resource: &jisrv1.State_Product{Product: ShownAt(p.Product, at)}}
 }
 
 func (p *storedProduct) stockState() *jisrv1.State {
@@ -54,11 +56,12 @@ func (p *storedProduct) stockState() *jisrv1.State {
 		return nil
 	}
 	stock := &jisrv1.Stock{
-		Sku:        p.GetSku(),
-		ExternalId: p.ExternalId,
-		StockQty:   p.StockQty,
-		TrackStock: p.GetTrackStock(),
-		IsActive:   p.GetIsActive(),
+		Sku:            p.GetSku(),
+		ExternalId:     p.ExternalId,
+		StockQty:       p.StockQty,
+		TrackStock:     p.GetTrackStock(),
+		AllowBackorder: p.GetAllowBackorder(),
+		IsActive:       p.GetIsActive(),
 	}
 	return &jisrv1.State{Resource: &jisrv1.State_Stock{Stock: stock}}
 }

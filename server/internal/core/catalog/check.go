@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,16 +29,18 @@ func (in *Input) Check(shop *jisrv1.Shop) ([]fault.Warning, error) {
 	if err := valid.Check(p); err != nil {
 		return nil, err
 	}
-	if !in.Merge {
-		if err := checkRequired(p); err != nil {
-			return nil, err
-		}
+	if missing := missingField(p, AllFields&^in.Omitted); missing != "" {
+		return nil, valid.Required(missing)
 	}
 	if _, err := Key(shop, p); err != nil {
 		return nil, err
 	}
 	if err := checkTextSize(p); err != nil {
 		return nil, err
+	}
+
+	if value, unnamed := p.GetVariantOptions()[""]; unnamed {
+		return nil, fault.Field("variant_options", "has the value %s with no name.", fault.Quote(value))
 	}
 
 	warnings, err := checkPaths(p.GetCategoryPaths())
@@ -63,6 +66,8 @@ func tidy(p *jisrv1.Product) {
 	p.DescEn = strings.TrimSpace(p.GetDescEn())
 	p.DescAr = strings.TrimSpace(p.GetDescAr())
 	p.Brand = tidyBrand(p.GetBrand())
+	p.VariantGroup = valid.Identifier(p.GetVariantGroup())
+	p.VariantOptions = tidyOptions(p.GetVariantOptions())
 	p.ImgUrls = tidyURLs(p.GetImgUrls())
 	for _, path := range p.GetCategoryPaths() {
 		tidyNames(path.GetEn())
@@ -78,6 +83,20 @@ func tidyBrand(brand *jisrv1.Brand) *jisrv1.Brand {
 		return nil
 	}
 	return &jisrv1.Brand{En: cmp.Or(en, ar), Ar: cmp.Or(ar, en)}
+}
+
+// tidyOptions drops an option with no value. Of two with one name, the choice is the same every time.
+func tidyOptions(options map[string]string) map[string]string {
+	if len(options) == 0 {
+		return nil
+	}
+	tidied := map[string]string{}
+	for _, name := range slices.Sorted(maps.Keys(options)) {
+		if value := valid.Identifier(options[name]); value != "" {
+			tidied[valid.Identifier(name)] = value
+		}
+	}
+	return tidied
 }
 
 func tidyURLs(urls []string) []string {
@@ -101,16 +120,17 @@ func optionalIdentifier(text string) *string {
 	return &identifier
 }
 
-func checkRequired(p *jisrv1.Product) error {
+// missingField names the first of the fields that a product needs and does not have, or is "".
+func missingField(p *jisrv1.Product, among Fields) string {
 	switch {
-	case valid.Blank(p.GetSku()):
-		return valid.Required("sku")
-	case valid.Blank(p.GetTitleEn()):
-		return valid.Required("title_en")
-	case valid.Blank(p.GetTitleAr()):
-		return valid.Required("title_ar")
+	case among.has(SKU) && valid.Blank(p.GetSku()):
+		return "sku"
+	case among.has(TitleEn) && valid.Blank(p.GetTitleEn()):
+		return "title_en"
+	case among.has(TitleAr) && valid.Blank(p.GetTitleAr()):
+		return "title_ar"
 	default:
-		return nil
+		return ""
 	}
 }
 

@@ -20,19 +20,28 @@ type columnGroup struct {
 
 var (
 	identityColumns = columnGroup{
-		names: "sku, external_id, barcode, track_stock, is_active",
+		names: "sku, external_id, barcode, track_stock, allow_backorder, is_active",
 		targets: func(p *storedProduct) []any {
-			return []any{&p.Sku, &p.ExternalId, &p.Barcode, &p.TrackStock, &p.IsActive}
+			return []any{&p.Sku, &p.ExternalId, &p.Barcode, &p.TrackStock, &p.AllowBackorder, &p.IsActive}
 		},
 		values: func(p *storedProduct) []any {
-			return []any{p.GetSku(), p.ExternalId, p.Barcode, p.GetTrackStock(), p.GetIsActive()}
+			return []any{p.GetSku(), p.ExternalId, p.Barcode, p.GetTrackStock(), p.GetAllowBackorder(), p.GetIsActive()}
 		},
 	}
 
 	priceColumns = columnGroup{
-		names:   "price_fils, discount_price_fils",
-		targets: func(p *storedProduct) []any { return []any{&p.PriceFils, &p.DiscountPriceFils} },
-		values:  func(p *storedProduct) []any { return []any{p.PriceFils, p.DiscountPriceFils} },
+		names: "price_fils, discount_price_fils, discount_starts_at, discount_ends_at, discount_turns_at",
+		targets: func(p *storedProduct) []any {
+			return []any{
+				&p.PriceFils, &p.DiscountPriceFils,
+				store.Timestamp(&p.DiscountStartsAt), store.Timestamp(&p.DiscountEndsAt),
+				store.Time(&p.discountTurnsAt),
+			}
+		},
+		values: func(p *storedProduct) []any {
+			sale := discountOf(p.Product)
+			return []any{p.PriceFils, sale.fils, timeOrZero(sale.startsAt), timeOrZero(sale.endsAt), p.discountTurnsAt}
+		},
 	}
 
 	stockColumns = columnGroup{
@@ -57,11 +66,14 @@ var (
 		},
 	}
 
-	// brandColumns are for the filter, and never read back.
-	brandColumns = columnGroup{
-		names: "brand_en, brand_ar",
+	// filterColumns are for the list's filters, and never read back.
+	filterColumns = columnGroup{
+		names: "brand_en, brand_ar, variant_group",
 		values: func(p *storedProduct) []any {
-			return []any{foldedOrNull(p.GetBrand().GetEn()), foldedOrNull(p.GetBrand().GetAr())}
+			return []any{
+				foldedOrNull(p.GetBrand().GetEn()), foldedOrNull(p.GetBrand().GetAr()),
+				store.NullIfZero(p.GetVariantGroup()),
+			}
 		},
 	}
 
@@ -153,7 +165,7 @@ var (
 	shownSet = setOf(identityColumns, priceColumns, stockColumns, contentColumns)
 	guardSet = setOf(contentGuardColumns, priceGuardColumns, discountGuardColumns, stockGuardColumns)
 	wholeSet = shownSet.with(guardSet.groups...)
-	savedSet = wholeSet.with(brandColumns)
+	savedSet = wholeSet.with(filterColumns)
 	stockSet = setOf(stockColumns, stockGuardColumns)
 
 	// whole is for a write, and shown for a read.

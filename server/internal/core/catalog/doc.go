@@ -12,6 +12,11 @@
 // An event for a product that does not exist is kept, in case an older write makes
 // that product afterwards (early.go).
 //
+// # Sales
+//
+// A discount is stored as it was written, with its dates. Every read, order and change goes
+// through [ShownAt], which offers it only between them. turns.go tells subscribers.
+//
 // # Stock
 //
 // The shop's system is the master of stock, but its figure cannot allow for a sale that

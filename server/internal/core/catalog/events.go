@@ -65,7 +65,9 @@ func (e *Editor) SetPrices(data *jisrv1.PriceChanged, place timeline.Place) (cha
 	next := old.clone()
 	next.guards = old.guards.after(inTime, place)
 	setIf(inTime.price, &next.PriceFils, data.PriceFils)
-	setIf(inTime.discount, &next.DiscountPriceFils, data.DiscountPriceFils)
+	if inTime.discount {
+		setDiscount(next.Product, discountIn(data))
+	}
 	if _, err := e.write(old, next); err != nil {
 		return change.Outcome{}, err
 	}

@@ -48,8 +48,10 @@ type Input struct {
 	// StandIns are names copied from the other language. They never replace a
 	// real translation.
 	StandIns Fields
-	// Merge says that the product must exist, and keeps its other metadata keys.
-	Merge bool
+	// MustExist refuses a product that is not in the catalog.
+	MustExist bool
+	// AddsMetadata keeps the stored keys that the input lacks.
+	AddsMetadata bool
 	// Available says that there is stock, but not how much: a stored 0 becomes unknown.
 	Available bool
 }
@@ -66,7 +68,7 @@ func (in *Input) givenParts(old *storedProduct) parts {
 
 // fullState returns what results from writing the input over a stored product.
 func (in *Input) fullState(old *storedProduct) (*jisrv1.Product, error) {
-	alreadyFull := in.Omitted == 0 && in.StandIns == 0 && !in.Merge
+	alreadyFull := in.Omitted == 0 && in.StandIns == 0 && !in.AddsMetadata
 	if old.isNew() || alreadyFull {
 		return in.Product, nil
 	}
@@ -75,7 +77,7 @@ func (in *Input) fullState(old *storedProduct) (*jisrv1.Product, error) {
 	kept := in.Omitted | (in.StandIns & realNames)
 	p := withStoredFields(in.Product, old.Product, kept)
 
-	if in.Merge && !kept.has(Metadata) {
+	if in.AddsMetadata && !kept.has(Metadata) {
 		p.MetadataJson = mergeMetadata(old.GetMetadataJson(), p.GetMetadataJson())
 		if err := valid.Check(&jisrv1.Product{MetadataJson: p.GetMetadataJson()}); err != nil {
 			return nil, err
@@ -97,9 +99,6 @@ func withStoredFields(given, stored *jisrv1.Product, kept Fields) *jisrv1.Produc
 	setIf(kept.has(DescEn), &p.DescEn, stored.GetDescEn())
 	setIf(kept.has(DescAr), &p.DescAr, stored.GetDescAr())
 	setIf(kept.has(Price), &p.PriceFils, stored.PriceFils)
-	setIf(kept.has(Discount), &p.DiscountPriceFils, stored.DiscountPriceFils)
-	setIf(kept.has(Discount), &p.DiscountStartsAt, stored.GetDiscountStartsAt())
-	setIf(kept.has(Discount), &p.DiscountEndsAt, stored.GetDiscountEndsAt())
 	setIf(kept.has(Variant), &p.VariantGroup, stored.GetVariantGroup())
 	setIf(kept.has(Variant), &p.VariantOptions, stored.GetVariantOptions())
 	setIf(kept.has(Backorder), &p.AllowBackorder, stored.GetAllowBackorder())
@@ -108,6 +107,9 @@ func withStoredFields(given, stored *jisrv1.Product, kept Fields) *jisrv1.Produc
 	setIf(kept.has(Categories), &p.CategoryPaths, stored.GetCategoryPaths())
 	setIf(kept.has(Images), &p.ImgUrls, stored.GetImgUrls())
 	setIf(kept.has(Metadata), &p.MetadataJson, stored.GetMetadataJson())
+	if kept.has(Discount) {
+		setDiscount(p, discountOf(stored))
+	}
 
 	brand := &jisrv1.Brand{En: given.GetBrand().GetEn(), Ar: given.GetBrand().GetAr()}
 	setIf(kept.has(BrandEn), &brand.En, stored.GetBrand().GetEn())

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -23,8 +24,16 @@ func settlePrices(shop *jisrv1.Shop, p *jisrv1.Product, warnings *[]fault.Warnin
 		return err
 	}
 
+	p.DiscountPriceFils = cmp.Or(p.DiscountPriceFils, p.ScheduledDiscountPriceFils)
+	sale, err := discountOf(p).checked()
+	if err != nil {
+		return err
+	}
+	setDiscount(p, sale)
+
 	p.PriceDecimal = nil
 	p.DiscountPriceDecimal = nil
+	p.ScheduledDiscountPriceFils = nil
 	return nil
 }
 
@@ -46,7 +55,28 @@ func CheckPrices(shop *jisrv1.Shop, c *jisrv1.PriceChanged) ([]fault.Warning, er
 	}
 	c.DiscountPriceFils, err = SettlePrice(shop, "discount_price",
 		c.DiscountPriceFils, c.GetDiscountPriceDecimal(), &warnings)
-	return warnings, err
+	if err != nil {
+		return warnings, err
+	}
+	return warnings, checkSaleDates(c)
+}
+
+func checkSaleDates(c *jisrv1.PriceChanged) error {
+	sale := discountIn(c)
+	if sale.hasDates() && sale.fils == nil && !c.GetClearDiscountPrice() {
+		return fault.Field("discount_price_fils", "is required beside a sale's dates.")
+	}
+	sale, err := sale.checked()
+	if err != nil {
+		return err
+	}
+	c.DiscountStartsAt = sale.startsAt
+	c.DiscountEndsAt = sale.endsAt
+	return nil
+}
+
+func discountIn(c *jisrv1.PriceChanged) discount {
+	return discount{fils: c.DiscountPriceFils, startsAt: c.GetDiscountStartsAt(), endsAt: c.GetDiscountEndsAt()}
 }
 
 func isNullPrice(shop *jisrv1.Shop, decimals map[string]string) bool {

@@ -3,6 +3,7 @@ package catalog
 import (
 	"context"
 	"iter"
+	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
@@ -46,7 +47,7 @@ func (s *Service) List(
 
 		res := &jisrv1.ListProductsResponse{NextPageToken: nextToken}
 		for _, p := range page {
-			res.Products = append(res.Products, shownTo(caller, p))
+			res.Products = append(res.Products, shownTo(caller, p, tx.Now))
 		}
 		return res, nil
 	})
@@ -78,19 +79,20 @@ func readPage(
 }
 
 func listFilter(tx *store.Tx, caller *shop.Caller, req *jisrv1.ListProductsRequest) (*store.Filter, error) {
-	const (
-		chargedPrice = "coalesce(discount_price_fils, price_fils)"
-		// Untracked or unknown stock counts as in stock.
-		inStock = "(NOT track_stock OR coalesce(stock_qty, 1) > 0)"
-	)
+	// Whatever can be ordered counts as in stock.
+	const inStock = "(NOT track_stock OR allow_backorder OR coalesce(stock_qty, 1) > 0)"
+
 	filter := store.Where("shop_id = ?", caller.Shop.ID)
 	filter.AndIf(caller.FacesShoppers(), "is_active")
 	filter.AndIf(req.IsActive != nil, "is_active = ?", req.GetIsActive())
 	filter.AndIf(req.GetBrand() != "", "? IN (brand_en, brand_ar)", fold.Text(req.GetBrand()))
-	filter.AndIf(req.MinPriceFils != nil, chargedPrice+" >= ?", req.GetMinPriceFils())
-	filter.AndIf(req.MaxPriceFils != nil, chargedPrice+" <= ?", req.GetMaxPriceFils())
+	filter.AndIf(req.MinPriceFils != nil, chargedPriceSQL+" >= ?", tx.Now, tx.Now, req.GetMinPriceFils())
+	filter.AndIf(req.MaxPriceFils != nil, chargedPriceSQL+" <= ?", tx.Now, tx.Now, req.GetMaxPriceFils())
 	filter.AndIf(req.InStock != nil, inStock+" = ?", req.GetInStock())
 
+	if req.VariantGroup != nil {
+		filter.And("variant_group = ?", valid.Identifier(req.GetVariantGroup()))
+	}
 	if req.Sku != nil {
 		withKey(filter, columnSKU, valid.Identifier(req.GetSku()))
 	}
@@ -159,14 +161,15 @@ func (s *Service) Get(
 		if p == nil || (caller.FacesShoppers() && !p.GetIsActive()) {
 			return nil, fault.New(fault.NotFound, "There is no product with the sku %s.", fault.Quote(req.GetSku()))
 		}
-		return &jisrv1.GetProductResponse{Product: shownTo(caller, p)}, nil
+		return &jisrv1.GetProductResponse{Product: shownTo(caller, p, tx.Now)}, nil
 	})
 }
 
 // shownTo returns what the caller may see of a product, which it changes in place.
-func shownTo(caller *shop.Caller, p *storedProduct) *jisrv1.Product {
+func shownTo(caller *shop.Caller, p *storedProduct, now time.Time) *jisrv1.Product {
+	p.Product = ShownAt(p.Product, now)
 	if caller.FacesShoppers() {
-		p.MetadataJson = caller.Shop.Surfaced(p.GetMetadataJson())
+		caller.Shop.HideFromShoppers(p.Product)
 	}
 	keepsStock := caller.IsOwner() || caller.Role == jisrv1.Role_ROLE_CONNECTOR
 	if keepsStock && p.stock.reported != nil {

@@ -40,7 +40,7 @@ func StartSale(tx *change.Tx, orderID int64) (*Sale, error) {
 }
 
 // Take holds qty of a product. It returns the product as it was, or nil if the SKU is unknown,
-// and whether there was enough. Untracked or unknown stock is always enough.
+// and whether there was enough. Untracked or unknown stock is always enough, as is any with backorders.
 func (s *Sale) Take(sku string, qty int64) (product *jisrv1.Product, enough bool, err error) {
 	p, err := loadBySKU(s.tx.Tx, whole, s.tx.Shop.ID, sku)
 	if err != nil {
@@ -49,8 +49,9 @@ func (s *Sale) Take(sku string, qty int64) (product *jisrv1.Product, enough bool
 	if p == nil {
 		return nil, false, nil
 	}
+	product = ShownAt(p.Product, s.tx.Now)
 	if !p.GetTrackStock() {
-		return p.Product, true, nil
+		return product, true, nil
 	}
 
 	// Even with no figure it is held, since the first to come may be older than the sale.
@@ -65,5 +66,5 @@ func (s *Sale) Take(sku string, qty int64) (product *jisrv1.Product, enough bool
 	if err := saveStock(s.tx, p, p.stock.plus(qty)); err != nil {
 		return nil, false, err
 	}
-	return p.Product, p.StockQty == nil || p.GetStockQty() >= qty, nil
+	return product, p.StockQty == nil || p.GetAllowBackorder() || p.GetStockQty() >= qty, nil
 }

@@ -1,11 +1,13 @@
 package catalog
 
 import (
+	"time"
+
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 )
 
-// storedProduct is a row of the products table.
+// storedProduct is a row of the products table. Its discount is as it was written: see [ShownAt].
 type storedProduct struct {
 	*jisrv1.Product
 	// id is 0 until the product is first saved.
@@ -15,6 +17,8 @@ type storedProduct struct {
 	// stock gives StockQty, which is what is for sale.
 	stock      stock
 	searchRank int64
+	// discountTurnsAt is the sale's first start or end that has not been announced, or zero.
+	discountTurnsAt time.Time
 }
 
 func newStoredProduct() *storedProduct {

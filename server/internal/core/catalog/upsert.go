@@ -98,9 +98,13 @@ func (e *Editor) matchOrNew(in *Input) (lookup, error) {
 		return found, nil
 	}
 
-	if in.Merge {
+	if in.MustExist {
 		return lookup{}, fault.Field(e.keyColumn(),
 			"%s is not in the catalog, and a merge makes no products.", fault.Quote(found.key))
+	}
+	if missing := missingField(in.Product, AllFields); missing != "" {
+		return lookup{}, fault.Field(e.keyColumn(),
+			"%s is not in the catalog, and the row has no '%s' to make it with.", fault.Quote(found.key), missing)
 	}
 	found.product = newStoredProduct()
 	return found, nil
@@ -131,7 +135,7 @@ func (e *Editor) replaceParts(
 
 	setIf(which.price, &next.PriceFils, state.PriceFils)
 	if which.discount {
-		next.setDiscount(discountOf(state))
+		setDiscount(next.Product, discountOf(state))
 	}
 	if which.price || which.discount {
 		warnings = append(warnings, discountWarnings(next.Product)...)

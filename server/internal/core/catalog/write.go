@@ -20,6 +20,9 @@ func (e *Editor) write(old, next *storedProduct) (jisrv1.RowEffect, error) {
 	if effect != Unchanged {
 		next.UpdatedAt = timestamppb.New(e.tx.Now)
 	}
+	if changed.discount {
+		next.discountTurnsAt = discountOf(next.Product).nextTurn(e.tx.Now)
+	}
 
 	var err error
 	if changed.content {
@@ -68,7 +71,7 @@ func changedParts(old, next *storedProduct) parts {
 	return parts{
 		content:  !sameContent(old, next),
 		price:    !sameValue(old.PriceFils, next.PriceFils),
-		discount: !sameValue(old.DiscountPriceFils, next.DiscountPriceFils),
+		discount: !discountOf(old.Product).equals(discountOf(next.Product)),
 		stock:    stockDiffers(old, next),
 	}
 }
@@ -85,12 +88,15 @@ func sameSum(old, next stock) bool {
 	return sameValue(old.reported, next.reported) && old.held == next.held && old.heldAtLeast == next.heldAtLeast
 }
 
-// stockDiffers counts a change of track_stock too, though the content's guard covers that field.
+// stockDiffers counts track_stock and allow_backorder too, though the content's guard covers them.
 func stockDiffers(old, next *storedProduct) bool {
 	if !sameValue(old.StockQty, next.StockQty) {
 		return true
 	}
-	return !old.isNew() && !sameValue(old.TrackStock, next.TrackStock)
+	if old.isNew() {
+		return false
+	}
+	return !sameValue(old.TrackStock, next.TrackStock) || old.GetAllowBackorder() != next.GetAllowBackorder()
 }
 
 // sameValue compares optional values.

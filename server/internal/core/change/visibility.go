@@ -49,7 +49,7 @@ func redactProduct(in shop.Shop, p *jisrv1.Product) {
 		return
 	}
 	if p.GetIsActive() {
-		p.MetadataJson = in.Surfaced(p.GetMetadataJson())
+		in.HideFromShoppers(p)
 		return
 	}
 	*p = jisrv1.Product{Sku: p.GetSku(), ExternalId: p.ExternalId, IsActive: new(false)}

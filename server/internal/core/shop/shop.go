@@ -4,18 +4,15 @@ package shop
 import (
 	"cmp"
 	"context"
-	"slices"
 	"sync"
 	"sync/atomic"
 
-	"github.com/go-json-experiment/json/jsontext"
 	"google.golang.org/protobuf/types/known/timestamppb"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/netguard"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
-	"github.com/jisr-hub/jisr/server/internal/base/wire"
 	"github.com/jisr-hub/jisr/server/internal/core/outbox"
 )
 
@@ -40,17 +37,6 @@ type Shop struct {
 	*jisrv1.Shop
 	// chosenCountry is "" while the country follows the currency.
 	chosenCountry string
-}
-
-// Surfaced returns the part of a product's metadata that storefronts may see.
-func (s Shop) Surfaced(metadata string) string {
-	var surfaced []byte
-	for key, value := range wire.Members(jsontext.Value(metadata)) {
-		if slices.Contains(s.GetSurfacedMetadataKeys(), key) {
-			surfaced = wire.AppendMember(surfaced, key, value)
-		}
-	}
-	return string(surfaced)
 }
 
 const shopColumns = `s.id, s.public_key, s.name, s.currency, s.match_key, s.default_format,

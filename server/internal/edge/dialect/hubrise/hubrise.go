@@ -108,7 +108,7 @@ func render(to *outbox.Subscription, c *jisrv1.Change, topicName string) outbox.
 
 	if topicName == "inventory.patch" {
 		stock := current.GetStock()
-		event["state_change"] = []dialect.Object{stockOf(stock.GetSku(), stock.StockQty, stock.GetTrackStock())}
+		event["state_change"] = []dialect.Object{stockOf(stock, stock.StockQty)}
 	}
 	if newState := stateOf(to, resource, current); newState != nil {
 		event["new_state"] = newState

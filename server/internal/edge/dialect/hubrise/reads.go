@@ -75,7 +75,7 @@ func (s routes) getCatalog(w http.ResponseWriter, r *http.Request, caller *shop.
 
 func (s routes) getInventory(w http.ResponseWriter, r *http.Request, caller *shop.Caller) (int, any, error) {
 	entryOf := func(p *jisrv1.Product) dialect.Object {
-		return stockOf(p.GetSku(), p.StockQty, p.GetTrackStock())
+		return stockOf(p, p.StockQty)
 	}
 	return 0, nil, sendSpooled(w, func(to io.Writer) error {
 		return s.writeProducts(r.Context(), to, caller, entryOf)

@@ -235,9 +235,17 @@ func skuOf(p *jisrv1.Product, currency string) dialect.Object {
 	}
 }
 
-func stockOf(sku string, qty *int64, tracked bool) dialect.Object {
-	entry := dialect.Object{"sku_ref": sku, "stock": nil}
-	if qty != nil && tracked {
+// stocked is a product, or its stock.
+type stocked interface {
+	GetSku() string
+	GetTrackStock() bool
+	GetAllowBackorder() bool
+}
+
+// stockOf gives null, which is no limit, wherever stock refuses no order.
+func stockOf(p stocked, qty *int64) dialect.Object {
+	entry := dialect.Object{"sku_ref": p.GetSku(), "stock": nil}
+	if qty != nil && p.GetTrackStock() && !p.GetAllowBackorder() {
 		entry["stock"] = strconv.FormatInt(*qty, 10)
 	}
 	return entry
