@@ -126,15 +126,6 @@ func (s *Source) acceptFurtherSheet(t *table.Table) bool {
 	return false
 }
 
-// UnknownError is the cause of the fault for a sheet whose columns the hub does not know.
-type UnknownError struct {
-	Columns []string
-	// Suggested is a column map, guessed from the names.
-	Suggested map[string]string
-}
-
-func (*UnknownError) Error() string { return "unknown layout" }
-
 func unknownLayout(h *table.Header, options *batch.Options) error {
 	cause := &UnknownError{Columns: h.Names, Suggested: suggestColumns(h, options)}
 
