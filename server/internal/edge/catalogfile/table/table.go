@@ -9,8 +9,13 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 )
 
-// maxRowsAboveHeader counts only rows with text.
-const maxRowsAboveHeader = 20
+const (
+	// These count only rows with text.
+	maxRowsAboveHeader = 20
+	maxSampleRows      = 30
+	// maxSampleBytes ends the samples of a grid early.
+	maxSampleBytes = 256 << 10
+)
 
 // grid is a sheet, or text split at one separator. Each call reads it from its start.
 type grid func(emit func(gridRow) error) error
@@ -33,6 +38,9 @@ type Table struct {
 	Written []string
 	// Below is the first row under the header, if there is one.
 	Below []string
+	// Sample is the first rows with text under the header: up to 30, and fewer if they are large.
+	// Rows may be shorter or longer than the header. Tables share them, so they must not be changed.
+	Sample [][]string
 
 	// Sheet is the name of a workbook's sheet, and "" for text.
 	Sheet string
@@ -92,31 +100,49 @@ func (f *File) grids() ([]grid, error) {
 
 // candidateTables returns a table for each of a grid's top rows, as far as it can be read.
 func (f *File) candidateTables(g grid) ([]*Table, error) {
+	lines, rows, err := topRows(g)
+
 	var candidates []*Table
-	err := g(func(row gridRow) error {
+	for i, texts := range rows[:min(len(rows), maxRowsAboveHeader+1)] {
+		under := rows[i+1:]
+		t := &Table{
+			Header:     NewHeader(texts),
+			Written:    texts,
+			Sample:     under[:min(len(under), maxSampleRows)],
+			grid:       g,
+			headerLine: lines[i],
+			typed:      f.book != nil,
+		}
+		if len(under) > 0 {
+			t.Below = under[0]
+		}
+		candidates = append(candidates, t)
+	}
+	return candidates, err
+}
+
+// topRows returns the rows with text that could be a header or its sample, and their lines.
+func topRows(g grid) (lines []int, rows [][]string, err error) {
+	const headers = maxRowsAboveHeader + 1
+	size := 0
+	err = g(func(row gridRow) error {
 		if !slices.ContainsFunc(row.texts, HasText) {
 			return nil
 		}
-		if len(candidates) > 0 {
-			candidates[len(candidates)-1].Below = row.texts
+		lines = append(lines, row.line)
+		rows = append(rows, row.texts)
+		for _, text := range row.texts {
+			size += len(text)
 		}
-		if len(candidates) > maxRowsAboveHeader {
+		if len(rows) == headers+maxSampleRows || (len(rows) > headers && size > maxSampleBytes) {
 			return errStop
 		}
-
-		candidates = append(candidates, &Table{
-			Header:     NewHeader(row.texts),
-			Written:    row.texts,
-			grid:       g,
-			headerLine: row.line,
-			typed:      f.book != nil,
-		})
 		return nil
 	})
 	if errors.Is(err, errStop) {
-		return candidates, nil
+		return lines, rows, nil
 	}
-	return candidates, err
+	return lines, rows, err
 }
 
 // eachRow emits the rows under the header, but for empty ones and repeats of the
