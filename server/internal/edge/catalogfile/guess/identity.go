@@ -1,0 +1,141 @@
+package guess
+
+import (
+	"slices"
+	"unicode/utf8"
+)
+
+var titleRoles = []Role{Title, Title.In(English), Title.In(Arabic)}
+
+func (s *sheet) chooseTitles() {
+	names := where(s.claiming(Title), func(c *column) bool { return len(c.filled) > 0 || c.rank == 1 })
+	if len(names) == 0 || names[0].rank == lastRank && !names[0].isDistinct() {
+		names = slices.Concat(s.descriptionsAsNames(), names)
+	}
+	// Beside a likelier name, one that repeats is some kind of group.
+	names = where(names, func(c *column) bool { return c.rank == names[0].rank || c.isDistinct() })
+	s.useByLanguage(Title, names)
+}
+
+// descriptionsAsNames are for a list such as "Code, Description, Price", which has no other name.
+func (s *sheet) descriptionsAsNames() []*column {
+	const maxNameLength = 120
+	if s.HasTitle() || s.isOff(Title) || !s.Has(Price, Stock) {
+		return nil
+	}
+	return where(s.claiming(Desc), func(c *column) bool {
+		isContractName := s.Names[c.index] == string(Desc.In(c.language))
+		isShort := c.mostly(func(value string) bool { return utf8.RuneCountInString(value) <= maxNameLength })
+		return isShort && !isContractName
+	})
+}
+
+// useByLanguage gives a role to the best column of each language. A column whose
+// name has none is told by its script, row by row if it has no partner.
+func (s *sheet) useByLanguage(role Role, columns []*column) {
+	if s.Has(role) {
+		return
+	}
+	byLanguage := map[Language]*column{}
+	for _, c := range columns {
+		language := c.language
+		if language == "" {
+			language = c.script()
+		}
+		earlier := byLanguage[language]
+		saysMore := earlier != nil && earlier.language == "" && c.language != "" && len(c.filled) > 0
+		if (earlier == nil || saysMore) && !s.Has(role.In(language)) {
+			byLanguage[language] = c
+		}
+	}
+
+	isAlone := len(byLanguage) == 1 && !s.Has(role.In(English), role.In(Arabic))
+	for _, language := range []Language{English, Arabic} {
+		c := byLanguage[language]
+		if c == nil {
+			continue
+		}
+		chosen := role.In(language)
+		if isAlone && c.language == "" {
+			chosen = role
+		}
+		if !s.isOff(chosen) {
+			s.use(c, chosen)
+		}
+	}
+}
+
+func (s *sheet) chooseCodes() {
+	s.useBest(ExternalID)
+	s.useBest(Barcode)
+	ids := where(s.claiming(ID), func(c *column) bool { return len(c.filled) > 0 && c.isDistinct() })
+	if s.MatchKey == ExternalID && len(ids) > 0 && s.isOpen(ExternalID) {
+		s.use(ids[0], ExternalID)
+		ids = nil
+	}
+
+	// A model may be shared by several products, so a name that says little needs values that differ.
+	codes := where(s.claiming(SKU), func(c *column) bool {
+		return c.rank < lastRank || len(c.filled) > 0 && c.isDistinct() && c.isFull()
+	})
+	if len(codes) > 0 && !s.HasTitle() && s.isModelName(codes[0]) {
+		s.use(codes[0], Title)
+		codes = codes[1:]
+	}
+	if s.MatchKey == Barcode && len(codes) > 0 && s.isOpen(Barcode) && codes[0].mostly(isBarcode) {
+		s.use(codes[0], Barcode)
+		codes = codes[1:]
+	}
+	codes = where(codes, func(c *column) bool { return c.rank < lastRank || c.mostly(IsCode) })
+
+	hasCodes := len(codes) > 0 && len(codes[0].filled) > 0
+	switch {
+	case !s.isOpen(SKU):
+	case len(ids) > 0 && ids[0].rank == 1 && hasCodes && codes[0].rank == lastRank && !codes[0].mostly(hasLetter):
+		s.use(ids[0], SKU)
+	case hasCodes || len(codes) > 0 && len(ids) == 0:
+		s.use(codes[0], SKU)
+	case len(ids) > 0:
+		s.use(ids[0], SKU)
+	}
+	if len(ids) > 0 && !ids[0].taken && s.Has(SKU) && !s.used(SKU).isFull() {
+		s.use(ids[0], ID)
+	}
+}
+
+// isModelName reports a "Model" that has words, as in a list of phones.
+func (s *sheet) isModelName(c *column) bool {
+	return c.rank == lastRank && !c.mostly(IsCode) && s.Has(Price) && !s.isOff(Title)
+}
+
+// isFull reports whether every row has a value, but for the few that are headings or totals.
+func (c *column) isFull() bool {
+	return len(c.filled)*10 >= len(c.values)*9
+}
+
+// checkIdentity asks if the rows cannot be told apart, or matched with the shop's products.
+func (s *sheet) checkIdentity() {
+	words := where(s.claiming(unknown), func(c *column) bool {
+		return c.mostly(hasLetter) && !c.mostly(isMoney) && !c.mostly(IsCode) && c.isDistinct()
+	})
+	hasCode := s.Has(SKU, Barcode) || s.Has(s.MatchKey)
+	// With prices and no names, it is a price list, unless it has names that are not known as such.
+	mayHaveNames := len(words) > 0 && s.Has(Price) && !s.isOff(Title) && len(s.Given) == 0
+
+	if !s.HasTitle() && (!hasCode || mayHaveNames) {
+		s.ask(NoNameOrCode, words)
+		if len(words) > 0 {
+			s.use(words[0], Title)
+		}
+	}
+	if s.MatchKey == SKU || s.Has(s.MatchKey) {
+		return
+	}
+	code := s.used(SKU)
+	if code == nil {
+		s.ask(NoMatchKey, nil)
+		return
+	}
+	s.ask(NoMatchKey, []*column{code})
+	s.use(code, s.MatchKey)
+}

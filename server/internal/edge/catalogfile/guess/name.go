@@ -1,0 +1,301 @@
+package guess
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/jisr-hub/jisr/server/internal/base/fold"
+	"github.com/jisr-hub/jisr/server/internal/base/money"
+)
+
+// maxNameBytes is past any column's name, and spares a row of long text the search.
+const maxNameBytes = 200
+
+// MetadataPrefix starts the role of a column that is one key of the metadata.
+const MetadataPrefix = "metadata."
+
+// meaning is what a column's name says.
+type meaning struct {
+	entry
+	language Language
+	// currencies are those that the name can stand for, if it has one.
+	currencies []string
+	// number is the 2 of "Option 2 name".
+	number int
+	// store is what the name has in brackets.
+	store string
+}
+
+// Knows reports whether a name is that of something a product has, or of its cost.
+func Knows(name string) bool {
+	switch meaningOf(name).role {
+	case unknown, unused, rowNumber, Attribute, ID, record, contact, date, total:
+		return false
+	default:
+		return true
+	}
+}
+
+// Tells returns Price, Discount, Stock or Category for a name that plainly is one, and otherwise "".
+func Tells(name string) Role {
+	m := meaningOf(name)
+	switch m.role {
+	case Price, regularPrice:
+		return Price
+	case Discount, salePrice:
+		return Discount
+	case Stock, newStock:
+		return Stock
+	case Category, Paths, department:
+		if m.rank == 1 {
+			return Category
+		}
+	}
+	return unknown
+}
+
+var bracketed = regexp.MustCompile(`\([^)]*\)?|\[[^\]]*\]?`)
+
+// meaningOf tries the whole name first, and then less and less of it.
+func meaningOf(name string) meaning {
+	if len(name) > maxNameBytes {
+		return meaning{}
+	}
+	if len(name) > len(MetadataPrefix) && strings.EqualFold(name[:len(MetadataPrefix)], MetadataPrefix) {
+		return meaning{entry: entry{role: Role(MetadataPrefix + name[len(MetadataPrefix):])}}
+	}
+
+	m := lookUpName(name)
+	if !m.isAmount() {
+		return m
+	}
+	words := wordsOf(name)
+	m.currencies = currenciesIn(name, words)
+	if words.hasAny("scale") {
+		m.role = maybePrice
+	}
+	return m
+}
+
+func (m meaning) isAmount() bool {
+	return slices.Contains([]Role{Price, regularPrice, formerPrice, salePrice, Discount, maybePrice}, m.role)
+}
+
+func lookUpName(name string) meaning {
+	words := wordsOf(name)
+	if len(words) == 0 {
+		// Such as #.
+		return meaning{entry: entry{role: rowNumber}}
+	}
+	if m := lookUp(words); m.role != unknown {
+		return m
+	}
+	if words.hasAny("cost") {
+		return meaning{entry: entry{role: cost}}
+	}
+
+	outside := bracketed.ReplaceAllString(name, " ")
+	if m := lookUpInEitherScript(outside); m.role != unknown {
+		return m.withBrackets(bracketed.FindAllString(name, -1))
+	}
+	if words.without("remark").hasAny("other") {
+		return meaning{entry: entry{role: unused}}
+	}
+	if m := lookUpAlternatives(outside); m.role != unknown {
+		return m
+	}
+	return lookUpPattern(words)
+}
+
+// withBrackets adds what a name says in brackets: a language, a store, or that it is something else after all.
+func (m meaning) withBrackets(brackets []string) meaning {
+	for _, text := range brackets {
+		words := wordsOf(text).without("remark")
+		m.language = cmp.Or(m.language, languageOf(words))
+		m.store = words.key()
+
+		// A store may have any name.
+		isStore := strings.HasPrefix(text, "[")
+		if !isStore && words.hasAny("other") {
+			m.role = unused
+		}
+		// "Price (after discount)".
+		if inner := lookUp(words); m.role == Price && inner.isAmount() && inner.role != maybePrice {
+			m.entry = inner.entry
+		}
+	}
+	return m
+}
+
+// lookUp finds a name that is listed, but for words that do not change what it is.
+func lookUp(words phrase) meaning {
+	if m := lookUpExactly(words); m.role != unknown {
+		return m
+	}
+
+	language := languageOf(words)
+	bare := withoutLanguage(words).without("remark")
+	if len(bare) == 0 && language != "" {
+		// A column that is called only "Arabic".
+		return meaning{entry: entry{role: Title, rank: 2}, language: language}
+	}
+	for _, shorter := range []phrase{bare, bare.without("subject")} {
+		if m := lookUpExactly(shorter); m.role != unknown {
+			m.language = language
+			return m
+		}
+		if m := lookUpExactly(withoutCurrency(shorter)); m.isAmount() {
+			return m
+		}
+	}
+	return meaning{}
+}
+
+func lookUpExactly(words phrase) meaning {
+	if found, ok := known().names[words.key()]; ok {
+		return meaning{entry: found}
+	}
+	for i, word := range words {
+		number, err := strconv.Atoi(word)
+		if err != nil {
+			continue
+		}
+		general := slices.Clone(words)
+		general[i] = anyNumber
+		return meaning{entry: known().names[general.key()], number: number}
+	}
+	return meaning{}
+}
+
+// lookUpInEitherScript also reads a name that is given in two languages: "السعر / Price".
+func lookUpInEitherScript(name string) meaning {
+	words := wordsOf(name)
+	if m := lookUp(words); m.role != unknown {
+		return m
+	}
+	if words.without("remark").hasAny("other") {
+		return meaning{}
+	}
+
+	arabic := slices.DeleteFunc(slices.Clone(words), func(word string) bool { return !fold.IsArabic(word) })
+	latin := slices.DeleteFunc(slices.Clone(words), fold.IsArabic)
+	if len(arabic) == 0 || len(latin) == 0 {
+		return meaning{}
+	}
+	m := lookUp(latin)
+	other := lookUp(arabic)
+	// "سعر العرض / Price" says more in one language than in the other.
+	if m.role == unknown || (m.role == Price && other.isAmount()) {
+		return other
+	}
+	return m
+}
+
+// lookUpAlternatives reads "Code / SKU", whose parts agree.
+func lookUpAlternatives(name string) meaning {
+	first, second, found := strings.Cut(name, "/")
+	if !found {
+		return meaning{}
+	}
+	m := lookUp(wordsOf(first))
+	other := lookUp(wordsOf(second))
+	isCode := m.role == SKU && other.role == Barcode || m.role == Barcode && other.role == SKU
+	switch {
+	case isCode:
+		return meaning{entry: entry{role: SKU, rank: 2}}
+	case m.role == other.role, m.role == Title && other.role == Desc:
+		return m
+	default:
+		return meaning{}
+	}
+}
+
+func lookUpPattern(words phrase) meaning {
+	spaced := withoutLanguage(words).spaced()
+	for _, p := range known().patterns {
+		namesProduct := p.role == Title || p.role == SKU || p.role == ID
+		if p.words.MatchString(spaced) && (!namesProduct || !words.hasAny("not the product")) {
+			return meaning{entry: p.entry, language: languageOf(words)}
+		}
+	}
+	return meaning{}
+}
+
+func languageOf(words phrase) Language {
+	isEnglish := words.hasAny("english")
+	isArabic := words.hasAny("arabic")
+	switch {
+	case isEnglish == isArabic:
+		return ""
+	case isArabic:
+		return Arabic
+	default:
+		return English
+	}
+}
+
+func withoutLanguage(words phrase) phrase {
+	return words.without("english").without("arabic")
+}
+
+// maxCurrencyWords is the length of "دينار أردني".
+const maxCurrencyWords = 2
+
+// findCurrency returns where in a name its currency starts and ends, and what it can stand for.
+func findCurrency(words phrase) (start, end int, codes []string) {
+	for length := maxCurrencyWords; length > 0; length-- {
+		for start := 0; start+length <= len(words); start++ {
+			run := words[start : start+length]
+			if codes := known().currencies[run.key()]; codes != nil {
+				return start, start + length, codes
+			}
+			if code, ok := money.Currency(run[0]); ok && length == 1 {
+				return start, start + 1, []string{code}
+			}
+		}
+	}
+	return 0, 0, nil
+}
+
+func withoutCurrency(words phrase) phrase {
+	start, end, _ := findCurrency(words)
+	if start > 0 && (words[start-1] == "in" || words[start-1] == "en") {
+		start--
+	}
+	return slices.Concat(words[:start], words[end:])
+}
+
+var storeName = regexp.MustCompile(`\[[^\]]{4,}\]`)
+
+func currenciesIn(name string, words phrase) []string {
+	if storeName.MatchString(name) {
+		// "Price [Top Cup]" has two currencies' codes in it.
+		words = wordsOf(storeName.ReplaceAllString(name, " "))
+	}
+	if _, _, codes := findCurrency(words); codes != nil {
+		return codes
+	}
+	for _, r := range name {
+		if unicode.Is(unicode.Sc, r) {
+			return known().currencies[string(r)]
+		}
+	}
+	return nil
+}
+
+// currencyKey keeps a sign, which folding would drop.
+func currencyKey(text string) string {
+	if strings.ContainsFunc(text, func(r rune) bool { return unicode.Is(unicode.Sc, r) }) {
+		return strings.ToLower(strings.TrimSpace(text))
+	}
+	return wordsOf(text).key()
+}
+
+// IsCurrency reports whether a code, a word or a sign can stand for the currency of this code.
+func IsCurrency(text, code string) bool {
+	return strings.EqualFold(text, code) || slices.Contains(known().currencies[currencyKey(text)], code)
+}

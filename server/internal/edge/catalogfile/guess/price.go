@@ -1,0 +1,194 @@
+package guess
+
+import "slices"
+
+// choosePrices takes a column for the price only if no other could be it.
+func (s *sheet) choosePrices() {
+	s.useBest(PriceFils)
+	s.useBest(DiscountFils)
+	if s.isOpen(Price, PriceFils) {
+		s.chooseRegularPrice()
+	}
+	s.checkCurrency()
+	s.chooseDiscount()
+
+	if s.Has(Discount, DiscountFils, Charged, DiscountAmount, DiscountPercent) {
+		s.useBest(SaleFrom)
+		s.useBest(SaleTo)
+	}
+}
+
+// amounts returns the free columns of these roles that are in the shop's currency and have amounts.
+func (s *sheet) amounts(roles ...Role) []*column {
+	return where(s.claiming(roles...), func(c *column) bool {
+		return !s.isForeign(c) && slices.ContainsFunc(c.filled, isNonZero)
+	})
+}
+
+func (s *sheet) isForeign(c *column) bool {
+	return c.currencies != nil && !slices.Contains(c.currencies, s.Currency)
+}
+
+func (s *sheet) chooseRegularPrice() {
+	paid := bestRanked(s.amounts(Price))
+	before := s.amounts(regularPrice, formerPrice)
+	sale := s.amounts(salePrice)
+
+	switch {
+	case len(paid) > 0 && len(before) > 0:
+		s.choosePair(before, slices.Concat(paid, sale))
+	case len(paid) > 0:
+		s.useAgreeing(paid)
+	case len(before) > 0 && len(sale) > 0:
+		s.choosePair(before, sale)
+	case len(sale) > 0:
+		s.useAgreeing(sale)
+	case len(s.amounts(regularPrice)) > 0 || len(s.amounts(Discount)) > 0 && len(before) > 0:
+		s.useAgreeing(before)
+	default:
+		s.chooseEmptyPrice()
+	}
+}
+
+// useAgreeing takes several columns for the price, such as each store's, only if they say the same.
+func (s *sheet) useAgreeing(columns []*column) {
+	if !agree(columns) {
+		s.askWhichPrice(columns)
+		return
+	}
+	for _, c := range columns {
+		s.use(c, Price)
+	}
+}
+
+func (s *sheet) askWhichPrice(candidates []*column) {
+	s.ask(SeveralPrices, candidates)
+	s.use(candidates[0], Price)
+}
+
+// choosePair reads "MRP" beside "Price", if the values bear out that the second is the lower.
+func (s *sheet) choosePair(before, paid []*column) {
+	all := slices.Concat(paid, before)
+	if len(before) > 1 || !agree(paid) || !compare(paid[0], before[0]).isNoHigher() {
+		s.askWhichPrice(all)
+		return
+	}
+	if !s.isOpen(Discount, DiscountFils) {
+		s.use(paid[0], Price)
+		return
+	}
+	if discounts := s.amounts(Discount); len(discounts) > 0 && !agree(append(discounts, paid[0])) {
+		s.askWhichPrice(slices.Concat(all, discounts))
+		return
+	}
+
+	s.use(before[0], Price)
+	if paid[0].role == salePrice && before[0].role == regularPrice && len(paid[0].filled) < len(before[0].filled) {
+		s.use(paid[0], Discount)
+		return
+	}
+	s.use(paid[0], Charged)
+}
+
+// chooseEmptyPrice deals with a sheet in which no price of the shop's currency has an amount.
+func (s *sheet) chooseEmptyPrice() {
+	named := s.claiming(Price, regularPrice, salePrice)
+	foreign := where(named, func(c *column) bool { return s.isForeign(c) && len(c.filled) > 0 })
+	if len(foreign) > 0 {
+		s.ask(ForeignPrice, foreign)
+		return
+	}
+	own := where(named, func(c *column) bool { return !s.isForeign(c) })
+	if len(own) > 0 && len(s.possiblePrices()) == 0 {
+		s.use(own[0], Price)
+	}
+}
+
+// checkCurrency never lets amounts of another currency pass for the shop's, even if the map names their column.
+func (s *sheet) checkCurrency() {
+	for _, use := range s.Uses {
+		if c := s.columns[use.Column]; (use.Role == Price || use.Role == Discount) && s.isForeign(c) {
+			s.ask(ForeignPrice, []*column{c})
+		}
+	}
+
+	named := where(s.claiming(Currency), func(c *column) bool { return !c.mostly(isCount) })
+	if len(named) == 0 || !s.Has(Price) {
+		return
+	}
+	s.use(named[0], Currency)
+	isOwn := func(value string) bool { return IsCurrency(value, s.Currency) }
+	if len(named[0].filled) > 0 && !slices.ContainsFunc(named[0].filled, isOwn) {
+		s.ask(ForeignPrice, []*column{s.used(Price), named[0]})
+	}
+}
+
+func (s *sheet) chooseDiscount() {
+	if !s.isOpen(Discount, DiscountFils, Charged) {
+		return
+	}
+	price := s.used(Price)
+	offers := s.amounts(Discount, salePrice)
+	switch {
+	case len(offers) == 0:
+		s.chooseReduction()
+	case price == nil:
+		if offers[0].role == Discount || s.Has(PriceFils) {
+			s.use(offers[0], Discount)
+		}
+	case agree(offers) && (offers[0].role == Discount || compare(offers[0], price).isNoHigher()):
+		s.use(offers[0], Discount)
+	case !slices.Contains(s.Given, Use{Column: price.index, Role: Price}):
+		// A "Sale price" above the "Price" shows that the latter may be the cost.
+		s.ask(SeveralPrices, append([]*column{price}, offers...))
+	}
+}
+
+// chooseReduction takes what is off the price, or else a column of sale prices that is empty, and so ends sales.
+func (s *sheet) chooseReduction() {
+	if s.Has(Price) {
+		s.useBest(DiscountAmount)
+		s.useBest(DiscountPercent)
+	}
+	empty := where(s.claiming(Discount, salePrice), func(c *column) bool { return !s.isForeign(c) })
+	if len(empty) > 0 && !s.Has(DiscountAmount, DiscountPercent) {
+		s.use(empty[0], Discount)
+	}
+}
+
+// possiblePrices returns the free columns that hold amounts, under names that do not rule a price out.
+func (s *sheet) possiblePrices() []*column {
+	nameless := where(s.claiming(unknown), func(c *column) bool {
+		return c.mostly(isMoney) && slices.ContainsFunc(c.filled, isNonZero) && !c.isFlagOrRowNumber()
+	})
+	return slices.Concat(s.amounts(maybePrice, formerPrice), nameless)
+}
+
+func (c *column) isFlagOrRowNumber() bool {
+	const enoughToTell = 4
+	if len(c.filled) < enoughToTell {
+		return false
+	}
+	return c.countsRows() || !slices.ContainsFunc(c.filled, func(value string) bool { return !Says(value, Yes, No) })
+}
+
+// checkPriceIsKnown asks before products are made with no price, and before a sheet does nothing at all.
+func (s *sheet) checkPriceIsKnown() {
+	if !s.isOpen(Price, PriceFils) {
+		return
+	}
+	candidates := s.possiblePrices()
+	isCount := s.Has(Stock, Availability) && !s.HasTitle()
+	if len(candidates) > 0 && !isCount {
+		s.ask(UnknownPrice, candidates)
+		return
+	}
+
+	// Names alone could be those of anything.
+	code := s.used(SKU, Barcode, ExternalID)
+	hasProductCode := code != nil && code.role != ID && code.rank < lastRank
+	isVouchedFor := hasProductCode || s.Has(Stock) || len(s.Given) > 0
+	if !isVouchedFor || len(s.Uses) < 2 {
+		s.ask(UnknownPrice, s.amounts(Discount))
+	}
+}
