@@ -58,15 +58,36 @@ type Options struct {
 	MatchKey     string            `json:"match_key"`
 	ColumnMap    map[string]string `json:"column_map,omitempty"`
 	SheetColumns map[string]string `json:"sheet_columns,omitempty"`
-	ImageBaseURL string            `json:"image_base_url,omitempty"`
-	Merge        bool              `json:"merge,omitempty"`
-	Force        bool              `json:"force,omitempty"`
+	// OwnMap says that the upload came with its own map, which is in ColumnMap.
+	OwnMap bool `json:"own_map,omitempty"`
+	// Sheet is settled by Survey, for the sheet layout.
+	Sheet *SheetPlan `json:"sheet,omitempty"`
+
+	ImageBaseURL string `json:"image_base_url,omitempty"`
+	Merge        bool   `json:"merge,omitempty"`
+	Force        bool   `json:"force,omitempty"`
 	// First says that the shop had no catalog when the file was uploaded.
 	First bool `json:"first,omitempty"`
 	// At is the time against which sale dates are judged.
 	At time.Time `json:"at"`
 	// Arrived is when the file was uploaded, by its shop's clock. Format 1 did not store it.
 	Arrived time.Time `json:"arrived,omitzero"`
+}
+
+// SheetPlan says where a sheet's header is and what its columns hold. It is stored, so
+// that a hub that has since learnt more names resumes a batch as it was begun.
+type SheetPlan struct {
+	// Header is a digest of the header's row.
+	Header string `json:"header"`
+	// Names are those of the columns, no two alike.
+	Names []string    `json:"names"`
+	Uses  []ColumnUse `json:"uses"`
+}
+
+// ColumnUse gives a column, counted from 0, a role that the Reader knows.
+type ColumnUse struct {
+	Column int    `json:"column"`
+	Role   string `json:"role"`
 }
 
 // Marks counts a file's prices by their decimal mark.

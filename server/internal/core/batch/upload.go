@@ -173,7 +173,8 @@ func (s *Service) optionsOf(shop *jisrv1.Shop, req *jisrv1.UploadBatchRequest) (
 	}
 	if len(req.GetColumnMap()) > 0 {
 		options.ColumnMap = req.GetColumnMap()
-		options.Layout = cmp.Or(req.GetLayout(), jisrv1.Layout_LAYOUT_CANONICAL)
+		options.SheetColumns = nil
+		options.OwnMap = true
 	}
 	return options, nil
 }

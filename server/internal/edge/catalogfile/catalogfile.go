@@ -1,11 +1,12 @@
 // Package catalogfile reads uploaded catalog files. It joins two packages: table
 // knows formats and nothing of products, and layout knows products and nothing of
 // bytes. Package export writes files, and field names the columns for it and layout.
+// Package guess tells layout what the columns of a shop's own sheet hold.
 //
 // Reading is a stream. One row passes through these stages, in this order:
 //
 //  1. [table.RawRow]: cells under the file's own column names, whatever its format and encoding.
-//  2. layout.mappedRow: those cells sorted into fields, by a platform's names for its columns.
+//  2. layout.mappedRow: those cells sorted into fields, by a platform's names or a sheet's plan.
 //  3. layout.variant: a mapped row that can be sold, with the parent row that has what it lacks.
 //  4. [layout.TextProduct]: all that the file says of one product, still as text.
 //  5. [batch.Row]: that text read as prices, counts and flags, with its warnings or its error.
@@ -19,7 +20,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/export"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/layout"
@@ -35,12 +35,12 @@ type Reader struct{}
 // Survey settles how to read a file and counts its products, or says why it
 // cannot be read.
 func (Reader) Survey(content *io.SectionReader, options *batch.Options) (batch.Survey, error) {
-	if err := layout.CheckColumnMap(options.ColumnMap); err != nil {
+	if err := layout.CheckMaps(options); err != nil {
 		return batch.Survey{}, err
 	}
 
 	count := 0
-	warnings, err := eachProduct(content, options, func(product *layout.TextProduct) error {
+	survey, err := eachProduct(content, options, func(product *layout.TextProduct) error {
 		count++
 		product.CountMarks(&options.Marks)
 		return nil
@@ -51,7 +51,8 @@ func (Reader) Survey(content *io.SectionReader, options *batch.Options) (batch.S
 	if count == 0 {
 		return batch.Survey{}, layout.ErrNoProducts
 	}
-	return batch.Survey{Rows: count, Warnings: warnings}, nil
+	survey.Rows = count
+	return survey, nil
 }
 
 // Rows yields a file's products.
@@ -87,25 +88,29 @@ func (Reader) WriteRefused(
 	return err
 }
 
-// eachProduct reads a file through, and returns the warnings about it as a whole.
+// eachProduct reads a file through, and returns what it learnt of it as a whole.
 // It settles the format, encoding and layout where the options leave them open.
 func eachProduct(
 	content *io.SectionReader,
 	options *batch.Options,
 	emit func(*layout.TextProduct) error,
-) ([]fault.Warning, error) {
+) (batch.Survey, error) {
 	file, err := table.Open(content, options)
 	if err != nil {
-		return nil, err
+		return batch.Survey{}, err
 	}
 	defer file.Close()
 
 	source, err := layout.Recognise(file, options)
 	if err != nil {
-		return nil, err
+		return batch.Survey{}, err
 	}
 	if err := source.EachProduct(emit); err != nil {
-		return nil, err
+		return batch.Survey{}, err
 	}
-	return slices.Concat(file.Warnings, source.Warnings), nil
+	return batch.Survey{
+		Warnings: slices.Concat(file.Warnings, source.Warnings),
+		Columns:  source.Columns,
+		Sheets:   source.Sheets(),
+	}, nil
 }

@@ -11,7 +11,8 @@ func (s *sheet) chooseDetails() {
 	s.useByLanguage(Brand, s.claiming(Brand))
 	s.chooseCategories()
 
-	if s.isOpen(Images) {
+	// The map names one column, and "Image 2" follows "Image 1".
+	if given := s.used(Images); s.isOpen(Images) || given != nil && given.number > 0 {
 		for _, c := range bestRanked(s.claiming(Images)) {
 			s.use(c, Images)
 		}
@@ -52,14 +53,14 @@ func (s *sheet) useCategories(columns []*column, language Language) {
 		columns = where(columns, func(c *column) bool { return len(c.filled) > 0 })
 	}
 	of := func(role Role) []*column { return where(columns, func(c *column) bool { return c.role == role }) }
-	if lists := of(Paths); len(lists) > 0 {
+	if lists := of(Paths); len(lists) > 0 && !columns[0].isPreferred {
 		s.use(lists[0], Paths.In(language))
 		return
 	}
 
 	for _, level := range [][]*column{of(department), of(Category)} {
 		// A "Type" is a category only where there is no other.
-		if len(level) > 0 && (level[0].rank < lastRank || len(of(department)) == 0) {
+		if len(level) > 0 && (level[0].rank < lastRank || level[0].isPreferred || len(of(department)) == 0) {
 			s.use(level[0], Category.In(language))
 		}
 	}

@@ -128,6 +128,10 @@ type Result struct {
 	Question *Question
 	// Passed are unused columns that seem to hold a price, a discount or a stock.
 	Passed []int
+	// PossiblePrices are unused columns that hold amounts, the likeliest price first.
+	PossiblePrices []int
+	// IsForeign says that the prices are in another currency than the shop's.
+	IsForeign bool
 	// Score is higher for a table that is more like a catalog, and 0 if no name is known.
 	Score int
 }
@@ -175,6 +179,8 @@ type column struct {
 	// values are those of the rows, with "" for a blank. filled are the others.
 	values, filled []string
 	taken          bool
+	// isPreferred puts it before the others of its role.
+	isPreferred bool
 }
 
 // sheet is a table whose columns are being given their roles.
@@ -193,9 +199,7 @@ func Sheet(in Input) Result {
 		c.checkValues()
 		s.columns = append(s.columns, c)
 	}
-	for _, use := range in.Given {
-		s.use(s.columns[use.Column], use.Role)
-	}
+	s.useGiven()
 
 	// Each step may look at what those before it have taken.
 	s.choosePrices()
@@ -242,9 +246,24 @@ func (s *sheet) used(roles ...Role) *column {
 func (s *sheet) claiming(roles ...Role) []*column {
 	found := where(s.columns, func(c *column) bool { return !c.taken && slices.Contains(roles, c.role) })
 	slices.SortStableFunc(found, func(a, b *column) int {
-		return cmp.Or(cmp.Compare(min(len(b.filled), 1), min(len(a.filled), 1)), cmp.Compare(a.rank, b.rank))
+		return cmp.Or(
+			trueFirst(a.isPreferred, b.isPreferred),
+			trueFirst(len(a.filled) > 0, len(b.filled) > 0),
+			cmp.Compare(a.rank, b.rank),
+		)
 	})
 	return found
+}
+
+func trueFirst(a, b bool) int {
+	switch {
+	case a == b:
+		return 0
+	case a:
+		return -1
+	default:
+		return 1
+	}
 }
 
 // useBest gives a role that is still open to the best column that claims it.
@@ -269,13 +288,19 @@ func (s *sheet) ofSameStore(columns []*column) []*column {
 
 // ask keeps the gravest question.
 func (s *sheet) ask(doubt Doubt, candidates []*column) {
+	s.IsForeign = s.IsForeign || doubt == ForeignPrice
 	if s.Question != nil && s.Question.Doubt <= doubt {
 		return
 	}
-	s.Question = &Question{Doubt: doubt}
-	for _, c := range candidates {
-		s.Question.Candidates = append(s.Question.Candidates, c.index)
+	s.Question = &Question{Doubt: doubt, Candidates: indexesOf(candidates)}
+}
+
+func indexesOf(columns []*column) []int {
+	var indexes []int
+	for _, c := range columns {
+		indexes = append(indexes, c.index)
 	}
+	return indexes
 }
 
 func where(columns []*column, matches func(*column) bool) []*column {

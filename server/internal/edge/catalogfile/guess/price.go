@@ -83,11 +83,16 @@ func (s *sheet) choosePair(before, paid []*column) {
 	}
 
 	s.use(before[0], Price)
-	if paid[0].role == salePrice && before[0].role == regularPrice && len(paid[0].filled) < len(before[0].filled) {
-		s.use(paid[0], Discount)
+	if isAlwaysPaid(paid[0], before[0]) {
+		s.use(paid[0], Charged)
 		return
 	}
-	s.use(paid[0], Charged)
+	s.use(paid[0], Discount)
+}
+
+// isAlwaysPaid tells a price that every row has from one that only the rows on sale have.
+func isAlwaysPaid(paid, before *column) bool {
+	return paid.role == Price || len(paid.filled) > len(before.filled)
 }
 
 // chooseEmptyPrice deals with a sheet in which no price of the shop's currency has an amount.
@@ -124,7 +129,7 @@ func (s *sheet) checkCurrency() {
 }
 
 func (s *sheet) chooseDiscount() {
-	if !s.isOpen(Discount, DiscountFils, Charged) {
+	if !s.isOpen(Discount, DiscountFils, Charged, DiscountAmount, DiscountPercent) {
 		return
 	}
 	price := s.used(Price)

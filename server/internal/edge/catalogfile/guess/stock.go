@@ -46,7 +46,6 @@ func (s *sheet) notePassed() {
 	if s.isOpen(Stock) {
 		passed = slices.Concat(passed, s.amounts(maybeStock))
 	}
-	for _, c := range passed {
-		s.Passed = append(s.Passed, c.index)
-	}
+	s.Passed = indexesOf(passed)
+	s.PossiblePrices = indexesOf(s.possiblePrices())
 }

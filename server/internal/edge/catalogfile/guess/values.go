@@ -315,3 +315,10 @@ func agree(columns []*column) bool {
 	}
 	return true
 }
+
+// SameAmount reports whether two cells hold the same number, as 5 and 5.00 do.
+func SameAmount(a, b string) bool {
+	first, _ := amountOf(a)
+	second, _ := amountOf(b)
+	return first == second
+}

@@ -1,10 +1,14 @@
 package layout
 
 import (
+	"maps"
+	"slices"
+
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
 
@@ -19,18 +23,44 @@ func (canonical) matchTable(t *table.Table, options *batch.Options) *table.Heade
 	return t.Header
 }
 
-// isCanonical lets a header with some required column missing through, so that
-// each row is told which.
+// isCanonical takes only a table that is plainly the contract's, since its rows are the
+// products' full state. Where the layout is named, it lets a header with some required
+// column missing through, so that each row is told which.
 func isCanonical(h *table.Header, options *batch.Options) bool {
 	bound := bindColumns(h, options)
-	if options.Merge {
-		return bound.has(field.Named(options.MatchKey))
-	}
+	hasMatchKey := bound.has(field.Named(options.MatchKey))
+	isNamed := options.Layout == jisrv1.Layout_LAYOUT_CANONICAL
 
-	hasTitle := bound.has(field.TitleEn) || bound.has(field.TitleAr)
-	allKnown := !bound.has(field.Extra)
-	named := options.Layout == jisrv1.Layout_LAYOUT_CANONICAL
-	return hasTitle || allKnown || (named && bound.has(field.SKU))
+	switch {
+	case isNamed && options.Merge:
+		return hasMatchKey
+	case isNamed:
+		return bound.has(field.SKU) || bound.has(field.TitleEn) || bound.has(field.TitleAr) || !bound.has(field.Extra)
+	case options.Merge && !hasMatchKey:
+		return false
+	case hasSKUAndTitles(h, options), isReport(h):
+		return true
+	default:
+		return options.Merge && isContractMerge(h, bound)
+	}
+}
+
+// isContractMerge reports a merge with nothing that only a sheet would read. Programs
+// send these, and count on their other columns becoming metadata.
+func isContractMerge(h *table.Header, bound bindings) bool {
+	hasContractField := func(b binding) bool { return !b.to.IsIdentifier() && b.to.IsCanonical() }
+	for _, b := range bound {
+		name := h.Names[b.column]
+		if b.to != field.Extra || b.name != name {
+			continue
+		}
+		told := guess.Tells(name)
+		isTelling := told != "" && !bound.hasTold(told)
+		if isTelling || guess.Knows(name) && !slices.ContainsFunc(bound, hasContractField) {
+			return false
+		}
+	}
+	return true
 }
 
 // matchList takes any list. Each row names its own fields, so the first does not speak for the rest.
@@ -42,16 +72,27 @@ func (canonical) recognises(h *table.Header, options *batch.Options) bool {
 	return hasSKUAndTitles(h, options)
 }
 
-// checkHeader warns of a price or a stock that seems to be there under another name.
+// checkHeader warns of a mapped column that is missing, and of a price, a stock or a
+// category that seems to be there under another name.
 func (canonical) checkHeader(h *table.Header, options *batch.Options) ([]fault.Warning, error) {
 	var warnings []fault.Warning
-	suggested := suggestColumns(h, options)
-	for _, f := range []field.Field{field.Price, field.Discount, field.StockQty} {
-		name := f.Name(options.Currency)
-		if column, ok := suggested[name]; ok {
+	bound := bindColumns(h, options)
+	for _, key := range slices.Sorted(maps.Keys(options.ColumnMap)) {
+		column := options.ColumnMap[key]
+		target := bindName(key, options.Currency)
+		isThere := h.Has(table.Key(column), table.Key(key)) || target.to.IsCanonical() && bound.hasInAnyUnit(target.to)
+		if !isThere && !isReport(h) {
+			warnings = append(warnings, fault.Warn("missing_column",
+				"The column_map names %s for '%s', and the file has no such column.", fault.Quote(column), key))
+		}
+	}
+
+	for _, b := range bound {
+		told := guess.Tells(h.Names[b.column])
+		if b.to == field.Extra && b.name == h.Names[b.column] && told != "" && !bound.hasTold(told) {
 			warnings = append(warnings, fault.Warn("unmapped_column",
 				"The column %s was stored as metadata. If it is '%s', rename it or add it to the column_map.",
-				fault.Quote(column), name))
+				fault.Quote(b.name), toldFields[told].Name(options.Currency)))
 		}
 	}
 	return warnings, nil

@@ -1,5 +1,6 @@
 // Package layout turns the rows of a file into products. A layout is what the
-// columns mean: the hub's own (canonical.go), or those of one platform's export.
+// columns mean: the hub's own (canonical.go), those of one platform's export, or
+// whatever a shop's own sheet has (sheet.go).
 //
 // [Recognise] finds a file's layout. [Source.EachProduct] gathers its rows into a
 // [TextProduct] each, and [TextProduct.Parse] reads that text as values. Parsing is a
@@ -21,6 +22,8 @@
 // above gives "Jam" and then "Cup - Small", and only unfinished families are in memory.
 //
 // # Adding a layout
+//
+// An export with a product to a row needs none: add its names to guess/vocabulary.txt. Otherwise:
 //
 // Add one file, and name it in knownLayouts. A platform's export is described by a
 // platform value, as in platform_zid.go. Anything else implements the layout interface,

@@ -10,9 +10,16 @@ import (
 // ErrNoProducts is the fault for a file that can be read, but has nothing in it.
 var ErrNoProducts = fault.New(fault.Invalid, "The file has no products.")
 
-// layout is one way in which rows stand for products. In its methods, options.Layout
-// is either its own id or, where the uploader named none and none is settled, 0.
+// reader reads the products of a source whose layout is settled.
+type reader interface {
+	read(source *Source, emit func(*TextProduct) error) error
+}
+
+// layout is a way in which rows stand for products that is known by its header.
+// In its methods, options.Layout is either its own id or, where the uploader named none
+// and none is settled, 0.
 type layout interface {
+	reader
 	// matchTable returns the header under which it reads a table, or nil if the table is not its own.
 	matchTable(t *table.Table, options *batch.Options) *table.Header
 	// matchList reports whether it reads a list whose first row has this header.
@@ -22,8 +29,6 @@ type layout interface {
 	recognises(h *table.Header, options *batch.Options) bool
 	// checkHeader refuses a table that it has matched, or warns of what it may have misread.
 	checkHeader(h *table.Header, options *batch.Options) ([]fault.Warning, error)
-	// read emits the products.
-	read(source *Source, emit func(*TextProduct) error) error
 }
 
 type knownLayout struct {
@@ -32,6 +37,7 @@ type knownLayout struct {
 }
 
 // knownLayouts are in order of precedence: the first to match a file reads it.
+// A table that none matches is a sheet.
 var knownLayouts = []knownLayout{
 	{id: jisrv1.Layout_LAYOUT_SHOPIFY, layout: shopify},
 	{id: jisrv1.Layout_LAYOUT_WOOCOMMERCE, layout: wooCommerce},
@@ -47,17 +53,34 @@ var knownLayouts = []knownLayout{
 type Source struct {
 	// Warnings are about its sheets and columns.
 	Warnings []fault.Warning
+	// Columns are those of a sheet whose plan has just been settled.
+	Columns []*jisrv1.FileColumn
 
 	file    *table.File
 	options *batch.Options
-	layout  layout
+	reader  reader
 	// tables share one header. A list has none.
 	tables []*table.Table
 }
 
 // EachProduct reads the file through.
 func (s *Source) EachProduct(emit func(*TextProduct) error) error {
-	return s.layout.read(s, emit)
+	return s.reader.read(s, emit)
+}
+
+// Sheets returns the names of the workbook's sheets that are read.
+func (s *Source) Sheets() []string {
+	var names []string
+	for _, t := range s.tables {
+		if t.Sheet != "" {
+			names = append(names, t.Sheet)
+		}
+	}
+	return names
+}
+
+func (s *Source) warn(code, format string, args ...any) {
+	s.Warnings = append(s.Warnings, fault.Warn(code, format, args...))
 }
 
 func (s *Source) eachRow(emit func(*table.RawRow) error) error {

@@ -1,10 +1,7 @@
 package layout
 
 import (
-	"encoding/json"
-	"fmt"
 	"slices"
-	"strings"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
@@ -21,9 +18,16 @@ func Recognise(file *table.File, options *batch.Options) (*Source, error) {
 	return recogniseTables(file, options)
 }
 
-// allowed reports whether the uploader named this layout, or none.
+// allowed reports whether the uploader named this layout, or none. One who sent a map
+// of their own has said that the file is no platform's.
 func (r knownLayout) allowed(options *batch.Options) bool {
-	return options.Layout == 0 || options.Layout == r.id
+	if options.Layout != 0 {
+		return options.Layout == r.id
+	}
+	if !options.OwnMap {
+		return true
+	}
+	return r.id == jisrv1.Layout_LAYOUT_CANONICAL && !isSheetMap(options.ColumnMap)
 }
 
 func recogniseList(file *table.File, options *batch.Options) (*Source, error) {
@@ -42,8 +46,12 @@ func recogniseList(file *table.File, options *batch.Options) (*Source, error) {
 	for _, each := range knownLayouts {
 		if each.allowed(options) && each.layout.matchList(first.Header, options) {
 			options.Layout = each.id
-			return &Source{file: file, options: options, layout: each.layout}, nil
+			return &Source{file: file, options: options, reader: each.layout}, nil
 		}
+	}
+	if options.Layout == 0 {
+		// Only a sheet's map rules the canonical layout out.
+		return nil, fault.Field("column_map", "is one for a sheet, but the file is %s.", enum.Name(options.Format))
 	}
 	return nil, fault.Field("layout", "is %s, whose files are CSV or XLSX, but this one is %s.",
 		enum.Name(options.Layout), enum.Name(options.Format))
@@ -53,57 +61,62 @@ func recogniseList(file *table.File, options *batch.Options) (*Source, error) {
 // they are those under which some row is a header that the hub knows.
 func recogniseTables(file *table.File, options *batch.Options) (*Source, error) {
 	source := &Source{file: file, options: options}
-	var widest *table.Table
-	problem := file.FindTables(func(t *table.Table) bool {
-		if widest == nil || t.Width() > widest.Width() {
-			widest = t
-		}
-		if source.layout == nil {
-			return source.acceptFirstTable(t)
-		}
-		return source.acceptFurtherSheet(t)
-	})
-
-	if source.layout == nil {
-		switch {
-		case problem != nil:
-			return nil, problem
-		case widest == nil:
-			return nil, ErrNoProducts
-		default:
-			return nil, unknownLayout(widest.Header, options)
-		}
+	if options.Layout == jisrv1.Layout_LAYOUT_SHEET {
+		return source, source.recogniseSheet()
 	}
 
-	warnings, err := source.layout.checkHeader(source.tables[0].Header, options)
+	var found knownLayout
+	problem := file.FindTables(func(t *table.Table) bool {
+		if found.layout != nil {
+			return source.acceptFurtherSheet(t)
+		}
+		found = source.acceptFirstTable(t)
+		return found.layout != nil
+	})
+	switch {
+	case found.layout != nil:
+	case options.Layout == 0:
+		return source, source.recogniseSheet()
+	case problem != nil:
+		return nil, problem
+	default:
+		return nil, source.otherLayout()
+	}
+
+	options.Layout = found.id
+	source.reader = found.layout
+	header := source.tables[0].Header
+	warnings, err := found.layout.checkHeader(header, options)
 	if err != nil {
 		return nil, err
 	}
 	source.Warnings = append(source.Warnings, warnings...)
+	for _, name := range droppedColumns(found.layout, header) {
+		source.warn("unused_column", "The column %s is not one of the %s layout, and was not used. "+
+			"To use it, upload the file with layout=sheet.", fault.Quote(name), enum.Name(found.id))
+	}
 	return source, nil
 }
 
-// acceptFirstTable takes a table, and settles the layout, if some layout matches it.
-func (s *Source) acceptFirstTable(t *table.Table) bool {
+// acceptFirstTable takes a table if some layout matches it, and returns that layout.
+func (s *Source) acceptFirstTable(t *table.Table) knownLayout {
 	if t.Width() < 2 {
-		return false
+		return knownLayout{}
 	}
 	for _, each := range knownLayouts {
 		if !each.allowed(s.options) {
 			continue
 		}
 		header := each.layout.matchTable(t, s.options)
-		if header == nil {
+		if header == nil || s.options.Layout == 0 && each.isLookalike(header) {
 			continue
 		}
 
 		t.Header = header
 		s.tables = []*table.Table{t}
-		s.layout = each.layout
-		s.options.Layout = each.id
-		return true
+		return each
 	}
-	return false
+	return knownLayout{}
 }
 
 // acceptFurtherSheet reads a sheet too if it has the same header as the first, and
@@ -116,47 +129,17 @@ func (s *Source) acceptFurtherSheet(t *table.Table) bool {
 		return true
 	}
 
+	hasProducts := t.Below != nil && namesProducts(t.Header)
 	for _, each := range knownLayouts {
-		if each.layout.recognises(t.Header, s.options) {
-			s.Warnings = append(s.Warnings, fault.Warn("unread_sheet",
-				"Another sheet has products under other columns, and was not read. Upload it by itself."))
-			return true
-		}
+		hasProducts = hasProducts || each.layout.recognises(t.Header, s.options)
 	}
-	return false
+	if hasProducts {
+		s.warnOfUnreadSheet(t)
+	}
+	return hasProducts
 }
 
-func unknownLayout(h *table.Header, options *batch.Options) error {
-	cause := &UnknownError{Columns: h.Names, Suggested: suggestColumns(h, options)}
-
-	expected := "one that the hub knows"
-	if options.Layout != 0 {
-		expected = enum.Name(options.Layout)
-	}
-	hint := "For a price or stock list, use mode=merge."
-	if options.Merge {
-		hint = "A merge needs the match key, '" + options.MatchKey + "'."
-	}
-
-	message := fmt.Sprintf(
-		"The file's layout is not %s. Its columns are %s. Say which holds what with a column_map, such as %s. %s",
-		expected, quoteColumns(h.Names), exampleColumnMap(cause.Suggested), hint)
-	return &fault.Error{Code: fault.Invalid, Cause: cause, Message: message}
-}
-
-func quoteColumns(names []string) string {
-	const maxShown = 60
-	var quoted []string
-	for _, name := range names[:min(len(names), maxShown)] {
-		quoted = append(quoted, fault.Quote(name))
-	}
-	return strings.Join(quoted, ", ")
-}
-
-func exampleColumnMap(suggested map[string]string) string {
-	if len(suggested) == 0 {
-		suggested = map[string]string{"sku": "…", "title_en": "…", "title_ar": "…"}
-	}
-	example, _ := json.Marshal(suggested) // Strings always encode.
-	return string(example)
+func (s *Source) warnOfUnreadSheet(t *table.Table) {
+	s.warn("unread_sheet",
+		"The sheet %s has products under other columns, and was not read. Upload it by itself.", fault.Quote(t.Sheet))
 }

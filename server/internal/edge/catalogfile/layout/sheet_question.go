@@ -1,12 +1,15 @@
 package layout
 
 import (
-	"maps"
+	"encoding/json"
+	"fmt"
 	"slices"
+	"strings"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
-	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
 )
 
 // Reason says why a table was refused with a question.
@@ -46,22 +49,136 @@ type UnknownError struct {
 
 func (*UnknownError) Error() string { return "unknown layout" }
 
-// NoSuchColumn, as a value of a sheet's map, says that the sheet has no column for that key. So does "".
-const NoSuchColumn = "-"
-
-// SheetFields lists the keys of a sheet's map, but for metadata.
-func SheetFields(currency string) []string {
-	return append([]string{"title", "desc"}, MappableFields(currency)...)
+var reasons = map[guess.Doubt]Reason{
+	guess.NotCatalog:    NotCatalog,
+	guess.NoNameOrCode:  NoNameOrCode,
+	guess.NoMatchKey:    NoNameOrCode,
+	guess.ForeignPrice:  ForeignPrice,
+	guess.SeveralPrices: SeveralPrices,
+	guess.UnknownPrice:  UnknownPrice,
+	guess.SeveralStocks: SeveralStocks,
 }
 
-// CheckSheetColumns refuses a sheet's map whose keys are not fields. name is the setting that holds it.
-func CheckSheetColumns(name string, columns map[string]string) error {
-	for _, key := range slices.Sorted(maps.Keys(columns)) {
-		b := bindName(key, "")
-		if b.to == field.Extra && b.name == key && key != "title" && key != "desc" {
-			return fault.Field(name, "has the key %s, which is not a field. "+
-				`It maps a field to your column, as in {"title": "Product Name"}.`, fault.Quote(key))
+// question returns the fault for what must be asked of a reading, or nil.
+func (r *reading) question() error {
+	if r.asksAgain() {
+		return r.refuse(MissingColumn, r.missing,
+			fmt.Sprintf("The column map names %s, which the file does not have.", quoteColumns(r.missing)))
+	}
+	if r.Question == nil {
+		return nil
+	}
+
+	var candidates []string
+	for _, column := range r.Question.Candidates {
+		candidates = append(candidates, r.names[column])
+	}
+	return r.refuse(reasons[r.Question.Doubt], candidates, r.explain(quoteColumns(candidates)))
+}
+
+// explain puts the question into words. candidates may be "".
+func (r *reading) explain(candidates string) string {
+	couldBe := ""
+	if candidates != "" {
+		couldBe = " It could be " + candidates + "."
+	}
+
+	switch r.Question.Doubt {
+	case guess.NotCatalog:
+		return fmt.Sprintf("The file looks like a list of orders, sales or people, since it has %s. "+
+			"A catalog has one row for each product. If this is one after all, its columns must be named.", candidates)
+	case guess.NoMatchKey:
+		return fmt.Sprintf("The shop matches products by '%s', and no column is known as that.%s",
+			r.options.MatchKey, couldBe)
+	case guess.ForeignPrice:
+		return fmt.Sprintf("The prices in %s are not in the shop's currency, %s, and the hub converts none. "+
+			"Add a column of prices in %[2]s, or import the file without prices.", candidates, r.options.Currency)
+	case guess.SeveralPrices:
+		return fmt.Sprintf("More than one column could be the price: %s.", candidates)
+	case guess.UnknownPrice:
+		return fmt.Sprintf("No column is known as the price.%s If there is none, give %q for it.", couldBe, NoSuchColumn)
+	case guess.SeveralStocks:
+		return fmt.Sprintf("More than one column could be the stock: %s.", candidates)
+	default:
+		return "No column is known as the product's name." + couldBe
+	}
+}
+
+func (r *reading) refuse(reason Reason, candidates []string, why string) error {
+	cause := &UnknownError{
+		Reason:     reason,
+		Columns:    r.names,
+		Details:    r.details(),
+		Candidates: candidates,
+		Suggested:  r.suggestedMap(),
+	}
+	message := fmt.Sprintf("%s The file's columns are %s. Say which holds what with a column_map, such as %s.",
+		why, quoteColumns(r.names), encodeMap(cause.Suggested))
+	return &fault.Error{Code: fault.Invalid, Cause: cause, Message: message}
+}
+
+// otherLayout refuses a file that does not have the layout that its uploader named.
+func (s *Source) otherLayout() error {
+	best, _, err := s.findSheet()
+	if err != nil {
+		return err
+	}
+	why := fmt.Sprintf("The file's layout is not %s. Upload it with no layout named.", enum.Name(s.options.Layout))
+	if s.options.Merge {
+		why += " A merge needs the match key, '" + s.options.MatchKey + "'."
+	}
+	return best.refuse(OtherLayout, nil, why)
+}
+
+func quoteColumns(names []string) string {
+	const maxShown = 60
+	var quoted []string
+	for _, name := range names[:min(len(names), maxShown)] {
+		quoted = append(quoted, fault.Quote(name))
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// encodeMap leaves & and < as they are, for a person to read.
+func encodeMap(columns map[string]string) string {
+	var encoded strings.Builder
+	encoder := json.NewEncoder(&encoded)
+	encoder.SetEscapeHTML(false)
+	_ = encoder.Encode(columns) // Strings always encode.
+	return strings.TrimSpace(encoded.String())
+}
+
+// details returns each column with its first values, and what it is taken for.
+func (r *reading) details() []*jisrv1.FileColumn {
+	columns := make([]*jisrv1.FileColumn, len(r.names))
+	for i, name := range r.names {
+		columns[i] = &jisrv1.FileColumn{Name: name, Samples: r.samples(i)}
+	}
+	for _, use := range slices.Backward(r.Uses) {
+		// Beside a count, "in stock" is not what a map would name as the stock.
+		if use.Role == guess.Availability && r.Has(guess.Stock) {
+			columns[use.Column].Field = string(use.Role)
+			continue
+		}
+		columns[use.Column].Field = keyOfRole(use.Role, r.options.Currency)
+	}
+	return columns
+}
+
+func (r *reading) samples(column int) []string {
+	const (
+		maxSamples = 3
+		maxLength  = 60
+	)
+	var samples []string
+	for _, row := range r.rows {
+		sample := printable(row[column], maxLength)
+		if sample != "" && !slices.Contains(samples, sample) {
+			samples = append(samples, sample)
+		}
+		if len(samples) == maxSamples {
+			break
 		}
 	}
-	return nil
+	return samples
 }

@@ -3,77 +3,45 @@ package layout
 import (
 	"slices"
 
-	"github.com/jisr-hub/jisr/server/internal/core/batch"
-	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
-	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
 )
 
-// titleNames do not say which language the title is in.
-var titleNames = keys(
-	"name", "title", "product name", "item name", "product", "item",
-	"الاسم", "اسم المنتج", "اسم الصنف", "الصنف", "المنتج",
-)
-
-// usualNames are what people call each field, the likeliest first. They only ever
-// suggest: "price" could as well be the cost.
-var usualNames = map[field.Field][]string{
-	field.SKU: keys(
-		"code", "item code", "product code", "item no", "item number", "reference", "ref", "part number",
-		"الرمز", "الكود", "رمز المنتج", "رقم الصنف", "كود الصنف",
-	),
-	field.ExternalID: keys("id", "entity id", "product id", "item id", "المعرف"),
-	field.Barcode:    keys("ean", "upc", "gtin", "bar code", "الباركود", "باركود"),
-	field.TitleEn: slices.Concat(
-		keys("name en", "english name", "name english", "الاسم بالانجليزي", "الاسم الانجليزي"),
-		titleNames,
-	),
-	field.TitleAr: slices.Concat(
-		keys("name ar", "arabic name", "name arabic"),
-		keys("الاسم بالعربي", "الاسم العربي", "الاسم", "اسم المنتج", "اسم الصنف"),
-		titleNames,
-	),
-	field.DescEn: keys("description", "description en", "details"),
-	field.DescAr: keys("description ar", "الوصف"),
-	field.Price: keys(
-		"price", "unit price", "selling price", "retail price", "regular price",
-		"السعر", "سعر البيع", "سعر المنتج",
-	),
-	field.Discount: keys("discount price", "sale price", "special price", "offer price", "السعر المخفض", "سعر العرض"),
-	field.StockQty: keys("stock", "qty", "quantity", "on hand", "inventory", "الكمية", "المخزون", "الرصيد"),
-	field.BrandEn:  keys("manufacturer", "vendor", "الماركة", "العلامة التجارية"),
-	field.PathsEn:  keys("category", "categories", "group", "التصنيف", "الفئة", "القسم"),
-	field.Images:   keys("image", "images", "image url", "photo", "الصورة", "رابط الصورة"),
+// suggestedRoles are those that a question can be about. The others are guessed again.
+var suggestedRoles = []guess.Role{
+	guess.SKU, guess.ExternalID, guess.Barcode,
+	guess.Title, guess.Title.In(guess.English), guess.Title.In(guess.Arabic),
+	guess.Price, guess.PriceFils, guess.Discount, guess.Charged, guess.Stock,
 }
 
-// suggestColumns returns a column map for the fields that the header seems to
-// have under other names.
-func suggestColumns(h *table.Header, options *batch.Options) map[string]string {
-	bound := bindColumns(h, options)
+// suggestedMap returns a map that answers a reading's question with its likeliest
+// candidate. Sent back as an upload's column_map, it has the file read as a sheet.
+func (r *reading) suggestedMap() map[string]string {
+	currency := r.options.Currency
 	suggested := map[string]string{}
-	for f, names := range usualNames {
-		if bound.hasInAnyUnit(f) {
-			continue
+	for _, role := range r.input.Off {
+		suggested[keyOfRole(role, currency)] = NoSuchColumn
+	}
+	for _, use := range slices.Backward(r.Uses) {
+		if slices.Contains(suggestedRoles, use.Role) || slices.Contains(r.input.Given, use) {
+			suggested[keyOfRole(use.Role, currency)] = r.names[use.Column]
 		}
-		column, found := h.Find(names...)
-		if found && bound.isExtra(column) {
-			suggested[f.Name(options.Currency)] = h.Names[column]
-		}
+	}
+
+	priceKey := keyOfRole(guess.Price, currency)
+	switch {
+	case r.IsForeign:
+		suggested[priceKey] = NoSuchColumn
+		delete(suggested, keyOfRole(guess.Discount, currency))
+	case r.HasPrice():
+	case len(r.PossiblePrices) > 0:
+		suggested[priceKey] = r.names[r.PossiblePrices[0]]
+	default:
+		suggested[priceKey] = NoSuchColumn
+	}
+
+	// With the SKU and both titles alone, it would make the file the products' full state.
+	if !isSheetMap(suggested) {
+		suggested[string(guess.Title)] = NoSuchColumn
 	}
 	return suggested
-}
-
-// hasInAnyUnit is has, but takes a column of fils for its amount too.
-func (all bindings) hasInAnyUnit(f field.Field) bool {
-	switch f {
-	case field.Price:
-		return all.has(f) || all.has(field.PriceFils)
-	case field.Discount:
-		return all.has(f) || all.has(field.DiscountFils)
-	default:
-		return all.has(f)
-	}
-}
-
-func (all bindings) isExtra(column int) bool {
-	return slices.ContainsFunc(all, func(b binding) bool { return b.column == column && b.to == field.Extra })
 }

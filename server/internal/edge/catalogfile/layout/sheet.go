@@ -1,0 +1,148 @@
+package layout
+
+import (
+	"strings"
+
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/core/batch"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
+)
+
+// sheet is the layout of a shop's own table. Its columns have the roles of a stored plan
+// (sheet_find.go). It sorts each row into a mappedRow (sheet_row.go), leaves out what is no
+// product (sheet_lines.go), and has the platforms' rules make a product of the rest.
+type sheet struct {
+	options *batch.Options
+	plan    *batch.SheetPlan
+	// columns are by role, in order of precedence.
+	columns   map[guess.Role][]int
+	hasColumn map[field.Field]bool
+}
+
+func newSheet(options *batch.Options) *sheet {
+	sh := &sheet{
+		options:   options,
+		plan:      options.Sheet,
+		columns:   map[guess.Role][]int{},
+		hasColumn: map[field.Field]bool{},
+	}
+	for _, use := range sh.plan.Uses {
+		role := guess.Role(use.Role)
+		sh.columns[role] = append(sh.columns[role], use.Column)
+		if f, ok := fieldOfRole(role.Key()); ok {
+			sh.hasColumn[f] = true
+		}
+	}
+	return sh
+}
+
+func (sh *sheet) has(roles ...guess.Role) bool {
+	for _, role := range roles {
+		if len(sh.columns[role]) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+func (sh *sheet) hasOptions() bool {
+	return sh.has(guess.OptionValue, guess.Variation, guess.Attribute)
+}
+
+func (sh *sheet) read(source *Source, emit func(*TextProduct) error) error {
+	counts, err := sh.countRepeats(source)
+	if err != nil {
+		return err
+	}
+
+	made := madeSKUs{}
+	names := namesByKey{}
+	skipped, err := sh.eachProductRow(source, func(row *sheetRow) error {
+		p := sh.product(row, counts)
+		made.checkUnique(p)
+		names.checkSameProduct(p)
+		return emit(p)
+	})
+	if err != nil {
+		return err
+	}
+	if skipped.count > 0 {
+		source.warn("skipped_rows", "%d rows were taken for headings, totals or notes, and not for products: %s.",
+			skipped.count, strings.Join(skipped.examples, ", "))
+	}
+	return nil
+}
+
+func (sh *sheet) product(row *sheetRow, counts *repeats) *TextProduct {
+	v := variant{own: row.mappedRow, parent: row.parent}
+	counts.settleVariant(row, &v)
+
+	pl := &platform{pathSeparator: ',', finish: func(v variant, p *TextProduct) {
+		sh.finishPrices(row, p)
+		sh.finishStock(row, p)
+		sh.finishDetails(row, p)
+		counts.makeSKU(row, v, p)
+	}}
+	p := pl.product(v, sh.options)
+
+	// What is omitted is still given to a new product: a made SKU, or the heading as its category.
+	p.omitted |= catalog.AllFields &^ p.given
+	if p.madeSKU {
+		p.omitted |= catalog.SKU
+	}
+	for _, f := range []field.Field{field.TitleEn, field.TitleAr, field.TrackStock, field.IsActive} {
+		if !p.hasText(f) {
+			p.omitted |= f.Writes()
+		}
+	}
+	if row.raw.Err == nil && !row.hasName() && !row.hasCode() {
+		p.fail(fault.New(fault.Invalid, "The row has neither a name nor a code."))
+	}
+	return p
+}
+
+func (sh *sheet) finishDetails(row *sheetRow, p *TextProduct) {
+	if sh.has(guess.Brand.In(guess.English), guess.Brand.In(guess.Arabic)) {
+		p.cells[field.BrandEn] = row.cell(field.BrandEn)
+		p.cells[field.BrandAr] = row.cell(field.BrandAr)
+		p.standIns &^= catalog.BrandEn | catalog.BrandAr
+	}
+	if cell := row.cell(field.Metadata); cell.Text != "" {
+		p.setMetadata(cell)
+	}
+	if len(p.paths) == 0 && row.isUnderCategory {
+		p.addPaths([][]string{{row.heading}}, nil)
+		p.omitted |= catalog.Categories
+	}
+}
+
+// namesByKey has the first product of each value of the shop's match key.
+type namesByKey map[string]namedLine
+
+type namedLine struct {
+	name uint64
+	line int
+}
+
+// checkSameProduct fails a row that would overwrite another product of the file, by having its code.
+func (seen namesByKey) checkSameProduct(p *TextProduct) {
+	keyField := field.Named(p.options.MatchKey)
+	key := p.text(keyField)
+	if key == "" || p.err != nil || !p.hasText(field.TitleEn) {
+		return
+	}
+
+	name := hashOf(table.Key(p.text(field.TitleEn)))
+	earlier, found := seen[key]
+	if !found {
+		seen[strings.Clone(key)] = namedLine{name: name, line: p.Line}
+		return
+	}
+	if earlier.name != name {
+		p.fail(fault.Field(keyField.BaseName(),
+			"%s is that of another product, on line %d. Give each product its own.", fault.Quote(key), earlier.line))
+	}
+}

@@ -1,0 +1,195 @@
+package layout
+
+import (
+	"math/big"
+	"strconv"
+	"strings"
+
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/base/money"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
+)
+
+// finishPrices leaves the stored price alone where the row has none.
+func (sh *sheet) finishPrices(row *sheetRow, p *TextProduct) {
+	p.cells[field.PriceFils] = row.cell(field.PriceFils)
+	p.cells[field.DiscountFils] = row.cell(field.DiscountFils)
+	if sh.has(guess.Charged) {
+		p.setCharged(sh.cell(row.raw, guess.Charged))
+	}
+	for _, f := range []field.Field{field.Price, field.Discount} {
+		p.cells[f] = sh.plainAmount(p.cells[f])
+	}
+	if guess.Says(p.text(field.Price), guess.OpenPrice) {
+		p.warn("open_price", "The price is %s, and was left out.", fault.Quote(p.text(field.Price)))
+		p.cells[field.Price] = table.Cell{}
+	}
+
+	if !p.hasText(field.Price) && !p.hasText(field.PriceFils) {
+		p.omitted |= catalog.Price
+		// A row that says nothing of prices does not end a sale either.
+		if sh.has(guess.Price, guess.PriceFils) && !p.hasText(field.Discount) && !p.hasText(field.DiscountFils) {
+			p.omitted |= catalog.Discount
+		}
+		return
+	}
+	sh.checkOnePrice(row, p)
+	sh.takeOff(row, p)
+}
+
+// setCharged reads what is paid, beside a regular price that may be blank.
+func (p *TextProduct) setCharged(charged table.Cell) {
+	if charged.Text == "" || !p.hasText(field.Price) {
+		p.cells[field.Price] = charged
+		return
+	}
+	p.cells[field.Discount] = charged
+	p.compareAt = true
+}
+
+// plainAmount drops a word or sign of the shop's currency that only the vocabulary knows.
+func (sh *sheet) plainAmount(cell table.Cell) table.Cell {
+	if cell.Exact || digitsOnly(cell.Text) {
+		return cell
+	}
+	unit := parseNumeral(cell).unit
+	if unit != "" && guess.IsCurrency(unit, sh.options.Currency) {
+		cell.Text = strings.TrimSpace(strings.Replace(cell.Text, unit, "", 1))
+	}
+	return cell
+}
+
+// checkOnePrice fails a row that is in another currency, or whose stores' prices differ.
+func (sh *sheet) checkOnePrice(row *sheetRow, p *TextProduct) {
+	currency := sh.options.Currency
+	name := field.Price.Name(currency)
+	if unit := sh.cell(row.raw, guess.Currency).Text; unit != "" && !guess.IsCurrency(unit, currency) {
+		// A report of refused rows then shows the amount with its currency.
+		p.cells[field.Price] = table.Cell{Text: p.text(field.Price) + " " + unit}
+		p.fail(fault.Field(name, "is in %s, not in the shop's currency, %s.", fault.Quote(unit), currency))
+	}
+
+	prices := row.texts(field.Price)
+	for i := 1; i < len(prices); i++ {
+		if !guess.SameAmount(prices[0], prices[i]) {
+			p.fail(fault.Field(name, "is given twice, as %s and as %s.", fault.Quote(prices[0]), fault.Quote(prices[i])))
+		}
+	}
+}
+
+// wholePercent is 100, in thousandths as money.ParsePrice gives it.
+const wholePercent = 100_000
+
+// takeOff makes a sale price from an amount or a percentage off the regular one.
+func (sh *sheet) takeOff(row *sheetRow, p *TextProduct) {
+	amountCell := sh.plainAmount(sh.cell(row.raw, guess.DiscountAmount))
+	percentCell := sh.cell(row.raw, guess.DiscountPercent)
+	if amountCell.Text == "" && percentCell.Text == "" {
+		return
+	}
+	regular, err := readPrice(p.cells[field.Price], sh.options)
+	if err != nil {
+		// Parse refuses the row for it.
+		return
+	}
+
+	amount, isAmount := sh.readOff(amountCell)
+	percent, isPercent := sh.readPercent(percentCell)
+	off := max(amount, shareOf(regular.fils, percent))
+	disagree := amount > 0 && percent > 0 && !isClose(amount, shareOf(regular.fils, percent))
+	switch {
+	case !isAmount || !isPercent || disagree || off >= regular.fils && off > 0:
+		p.warn("unclear_discount", "The discount, %s, gives no sure sale price, and was left out.",
+			fault.Quote(strings.TrimSpace(amountCell.Text+" "+percentCell.Text)))
+		p.omitted |= catalog.Discount
+	case off > 0:
+		sale := money.ToMinor(regular.fils-off, sh.options.Currency)
+		fils, _ := money.FromMinor(sale, sh.options.Currency) // It is below a price that fitted.
+		p.cells[field.DiscountFils] = table.Cell{Text: strconv.FormatInt(fils, 10)}
+	}
+}
+
+// readOff returns 0 for a blank cell.
+func (sh *sheet) readOff(cell table.Cell) (int64, bool) {
+	if cell.Text == "" {
+		return 0, true
+	}
+	read, err := readPrice(cell, sh.options)
+	return read.fils, err == nil && read.fils >= 0
+}
+
+// readPercent is not ok for a bare 0.2, which a workbook shows as 20% and may as well be 0.2%.
+func (sh *sheet) readPercent(cell table.Cell) (int64, bool) {
+	bare := strings.TrimSpace(strings.Trim(cell.Text, "%٪"))
+	hasSign := bare != cell.Text
+	cell.Text = bare
+	percent, ok := sh.readOff(cell)
+	isFraction := percent > 0 && percent < wholePercent/100
+	return percent, ok && percent <= wholePercent && (hasSign || !isFraction)
+}
+
+// shareOf does not overflow on the largest price.
+func shareOf(fils, percent int64) int64 {
+	share := new(big.Int).Mul(big.NewInt(fils), big.NewInt(min(percent, wholePercent)))
+	return share.Div(share, big.NewInt(wholePercent)).Int64()
+}
+
+// isClose allows for rounding to hundredths.
+func isClose(a, b int64) bool {
+	const hundredth = 10
+	return max(a, b)-min(a, b) <= hundredth
+}
+
+// finishStock reads a count, or words such as "sold out". A blank cell changes nothing.
+func (sh *sheet) finishStock(row *sheetRow, p *TextProduct) {
+	sh.setFlag(row, p, guess.TrackStock, field.TrackStock)
+	sh.setFlag(row, p, guess.Active, field.IsActive)
+	if hidden := sh.cell(row.raw, guess.Hidden).Text; guess.Says(hidden, guess.Yes, guess.No) {
+		p.setBool(field.IsActive, guess.Says(hidden, guess.No))
+	}
+
+	count := p.text(field.StockQty)
+	if digitsOnly(count) && count != "" {
+		sh.dropUntracked(p)
+		return
+	}
+	word := sh.cell(row.raw, guess.Availability).Text
+	if guess.Says(count, guess.InStock, guess.SoldOut, guess.Unlimited) {
+		word = count
+		p.cells[field.StockQty] = table.Cell{}
+	}
+	if number, ok := guess.SplitNumber(count); ok && guess.Says(number.Unit, guess.Pieces) {
+		p.cells[field.StockQty] = table.Cell{Text: number.Digits}
+	}
+
+	switch {
+	case p.hasText(field.StockQty):
+	case guess.Says(word, guess.Unlimited):
+		p.setUncounted()
+	case guess.Says(word, guess.SoldOut, guess.No):
+		p.setSoldOut()
+	case guess.Says(word, guess.InStock, guess.Yes):
+		p.available = true
+	}
+	sh.dropUntracked(p)
+}
+
+func (sh *sheet) dropUntracked(p *TextProduct) {
+	if isNo(p.text(field.TrackStock)) {
+		p.setUncounted()
+	}
+}
+
+// setFlag leaves a flag alone, with a warning, for a word that is neither yes nor no.
+func (sh *sheet) setFlag(row *sheetRow, p *TextProduct, role guess.Role, f field.Field) {
+	text := sh.cell(row.raw, role).Text
+	switch {
+	case guess.Says(text, guess.Yes, guess.No):
+		p.setBool(f, guess.Says(text, guess.Yes))
+	case text != "":
+		p.warn("unclear_flag", "'%s' is %s, which is neither yes nor no, and was left out.", f.BaseName(), fault.Quote(text))
+	}
+}

@@ -1,0 +1,326 @@
+package layout
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/core/batch"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
+)
+
+// These bound the memory and the time that guessing takes.
+const (
+	// rowsToScore are read under each row that could be the header.
+	rowsToScore = 40
+	// cellsToSettle are read under the best of them.
+	cellsToSettle   = 150_000
+	maxSampleLength = 160
+	maxNameLength   = 255
+)
+
+var errSampled = errors.New("enough rows")
+
+// reading is one way to read a file as a sheet: a header, and a guess at its columns.
+type reading struct {
+	guess.Result
+	options *batch.Options
+	table   *table.Table
+	names   []string
+	// rows are a sample, each as wide as names.
+	rows  [][]string
+	input guess.Input
+	// missing are the columns that a map names and the table lacks.
+	missing []string
+}
+
+// recogniseSheet settles a sheet's plan, unless it is settled, and finds its tables.
+func (s *Source) recogniseSheet() error {
+	if s.options.Sheet == nil {
+		if err := s.settleSheet(); err != nil {
+			return err
+		}
+	}
+	s.reader = newSheet(s.options)
+	return s.takeTables(s.options.Sheet.Header, s.options.Sheet.Names)
+}
+
+// takeTables takes the table under a header on each sheet that has it.
+func (s *Source) takeTables(headerDigest string, names []string) error {
+	header := table.NewHeader(names)
+	s.tables = nil
+	problem := s.file.FindTables(func(t *table.Table) bool {
+		if digestOf(t) != headerDigest {
+			return false
+		}
+		t.Header = header
+		s.tables = append(s.tables, t)
+		return true
+	})
+	if len(s.tables) == 0 && problem == nil {
+		return ErrNoProducts
+	}
+	if len(s.tables) == 0 {
+		return problem
+	}
+	return nil
+}
+
+// digestOf is the same for headers that differ only in case, spaces or blank cells at their end.
+func digestOf(t *table.Table) string {
+	var row strings.Builder
+	for _, text := range t.Written {
+		row.WriteString(strings.ToLower(strings.Join(strings.Fields(text), "")) + "\n")
+	}
+	return fmt.Sprintf("%.16x", sha256.Sum256([]byte(strings.TrimRight(row.String(), "\n"))))
+}
+
+func (s *Source) settleSheet() error {
+	best, others, err := s.findSheet()
+	if err != nil {
+		return err
+	}
+	plan := &batch.SheetPlan{Header: digestOf(best.table)}
+	if err := s.takeTables(plan.Header, s.widened(best.names)); err != nil {
+		return err
+	}
+	if err := s.sampleAll(best); err != nil {
+		return err
+	}
+	if len(best.rows) == 0 && best.Score > 0 {
+		return ErrNoProducts
+	}
+	if err := best.question(); err != nil {
+		return err
+	}
+
+	plan.Names = best.names
+	for _, use := range best.Uses {
+		plan.Uses = append(plan.Uses, batch.ColumnUse{Column: use.Column, Role: string(use.Role)})
+	}
+	s.options.Layout = jisrv1.Layout_LAYOUT_SHEET
+	s.options.Sheet = plan
+	s.Columns = best.details()
+
+	for _, other := range others {
+		if !slices.Contains(s.Sheets(), other.Sheet) {
+			s.warnOfUnreadSheet(other)
+		}
+	}
+	s.warnOfColumns(best)
+	return nil
+}
+
+func (s *Source) warnOfColumns(r *reading) {
+	for _, name := range r.missing {
+		s.warn("missing_column", "The shop's map names %s, which this file does not have.", fault.Quote(name))
+	}
+	for _, column := range r.Passed {
+		s.warn("unused_column", "The column %s was not used, since it is not plain what it holds. "+
+			"To use it, name it in a column_map.", fault.Quote(r.names[column]))
+	}
+	if r.HasTitle() && !r.HasPrice() && !s.options.Merge {
+		s.warn("no_price_column", "The sheet has no selling price. Stored prices stay, and new products have none.")
+	}
+	for _, use := range r.Uses {
+		if number, ok := guess.SplitNumber(r.names[use.Column]); ok && number.Unit == "" && use.Role == guess.Price {
+			s.warn("no_header", "The first row was read as the header. If it is a product, add a header above it.")
+		}
+	}
+}
+
+// findSheet scores every row that could be the header, and returns the best. It also
+// returns a table for each sheet that has products.
+func (s *Source) findSheet() (*reading, []*table.Table, error) {
+	var best *reading
+	var above *table.Table
+	var withProducts []*table.Table
+	problem := s.file.FindTables(func(t *table.Table) bool {
+		for _, names := range namesOf(t, above) {
+			next := s.score(t, names)
+			if best == nil || next.isBetterThan(best) {
+				best = next
+			}
+			isNoted := len(withProducts) > 0 && withProducts[len(withProducts)-1].Sheet == t.Sheet
+			if next.hasProducts() && !isNoted && t.Sheet != "" {
+				withProducts = append(withProducts, t)
+			}
+		}
+		above = t
+		return false
+	})
+
+	switch {
+	case problem != nil && (best == nil || best.Score == 0 || !fault.IsRefusal(problem)):
+		return nil, nil, problem
+	case best == nil:
+		return nil, nil, ErrNoProducts
+	default:
+		return best, withProducts, nil
+	}
+}
+
+// namesOf returns the names that a table's columns may have: those of its row, and
+// those joined with the row above, for a header of two rows.
+func namesOf(t, above *table.Table) [][]string {
+	own := distinctNames(t.Written)
+	isStacked := above != nil && above.Width() > 1 && slices.Equal(above.Below, t.Written)
+	if !isStacked || countKnown(t.Written) == 0 || countKnown(above.Written) == 0 {
+		return [][]string{own}
+	}
+
+	joined := make([]string, max(len(above.Written), len(t.Written)))
+	copy(joined, above.Written)
+	for i, name := range t.Written {
+		if name != joined[i] {
+			joined[i] += " " + name
+		}
+	}
+	return [][]string{own, distinctNames(joined)}
+}
+
+// distinctNames gives each column a name of its own, so that a map can choose between two called "Price".
+func distinctNames(written []string) []string {
+	names := make([]string, len(written))
+	for i, name := range written {
+		names[i] = printable(name, maxNameLength)
+	}
+	names = table.NewHeader(names).Names
+
+	seen := map[string]int{}
+	for i, name := range names {
+		seen[name]++
+		if seen[name] > 1 {
+			names[i] += " (" + strconv.Itoa(seen[name]) + ")"
+		}
+	}
+	return names
+}
+
+// printable returns the start of a text on one line, as a copy that can be stored.
+func printable(text string, length int) string {
+	start := strings.ToValidUTF8(fmt.Sprintf("%.*s", length, text), "?")
+	isGap := func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }
+	return strings.Join(strings.FieldsFunc(start, isGap), " ")
+}
+
+// score guesses at a table from its first rows. It reads none under a row that names nothing.
+func (s *Source) score(t *table.Table, names []string) *reading {
+	r := &reading{options: s.options, table: t, names: names}
+	if t.Width() < 2 && !slices.ContainsFunc(names[1:], guess.Knows) {
+		return r
+	}
+	r.guess()
+	if r.Score == 0 {
+		return r
+	}
+
+	sampled := *t
+	sampled.Header = table.NewHeader(names)
+	// If the chosen table cannot be read to its end, sampleAll says why.
+	_ = s.file.EachRow([]*table.Table{&sampled}, func(row *table.RawRow) error {
+		r.addRow(row)
+		if row.Number == rowsToScore {
+			return errSampled
+		}
+		return nil
+	})
+	r.guess()
+	return r
+}
+
+func (r *reading) guess() {
+	r.input = guess.Input{
+		Names:     r.names,
+		Rows:      r.rows,
+		Currency:  r.options.Currency,
+		MatchKey:  guess.Role(r.options.MatchKey),
+		IsCatalog: r.options.OwnMap,
+	}
+	r.missing = nil
+	r.applyMaps()
+	r.Result = guess.Sheet(r.input)
+}
+
+// isBetterThan keeps the earlier of two that are as good. Of rows that name nothing, the widest is asked about.
+func (r *reading) isBetterThan(other *reading) bool {
+	switch {
+	case r.Score != other.Score:
+		return r.Score > other.Score
+	case r.Score == 0:
+		return r.table.Width() > other.table.Width()
+	default:
+		return r.table.Sheet != other.table.Sheet && len(r.rows) > len(other.rows)
+	}
+}
+
+func (r *reading) hasProducts() bool {
+	isCatalog := r.Question == nil || r.Question.Doubt != guess.NotCatalog
+	isNamed := r.HasTitle() || r.Has(guess.SKU, guess.Barcode)
+	return len(r.rows) > 0 && isCatalog && isNamed && (r.HasPrice() || r.Has(guess.Stock))
+}
+
+// widened adds room for the cells that a workbook's rows may have past its header, such as
+// a note. In text, those would show that a separator has shifted the row.
+func (s *Source) widened(names []string) []string {
+	const spareColumns = 32
+	if s.options.Format == jisrv1.Format_FORMAT_CSV {
+		return names
+	}
+	return slices.Concat(names, make([]string, spareColumns))
+}
+
+// sampleAll guesses again from as many rows as may be held. Past those, it keeps the
+// rows that fill a column which has been nearly empty, such as a rare sale price.
+func (s *Source) sampleAll(r *reading) error {
+	const enoughValues = 5
+	named := len(r.names)
+	r.names = s.tables[0].Header.Names
+	r.rows = nil
+	filled := make([]int, len(r.names))
+	maxRows := cellsToSettle / len(r.names)
+
+	err := s.eachRow(func(row *table.RawRow) error {
+		isNews := false
+		for column := range r.names {
+			if row.Cell(column).Text != "" {
+				filled[column]++
+				isNews = isNews || filled[column] <= enoughValues
+			}
+		}
+		if len(r.rows) < maxRows || isNews && len(r.rows) < 2*maxRows {
+			r.addRow(row)
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+
+	for len(r.names) > named && filled[len(r.names)-1] == 0 {
+		r.names = r.names[:len(r.names)-1]
+	}
+	r.guess()
+	return nil
+}
+
+// addRow leaves out a row whose cells may be shifted, and a heading.
+func (r *reading) addRow(row *table.RawRow) {
+	if row.Err != nil || len(r.names) > 2 && isMergedAcross(row) {
+		return
+	}
+	cells := make([]string, len(r.names))
+	for column := range cells {
+		if text := row.Cell(column).Text; text != "" {
+			cells[column] = fmt.Sprintf("%.*s", maxSampleLength, table.UnguardFormula(text))
+		}
+	}
+	r.rows = append(r.rows, cells)
+}

@@ -1,0 +1,167 @@
+package layout
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
+)
+
+// skippedRows are those with text that are no products.
+type skippedRows struct {
+	count    int
+	examples []string
+}
+
+func (s *skippedRows) add(row *sheetRow, text string) {
+	const maxExamples = 5
+	s.count++
+	if len(s.examples) < maxExamples {
+		s.examples = append(s.examples, fmt.Sprintf("line %d, %s", row.Line, fault.Quote(text)))
+	}
+}
+
+// walk is what the rows so far say of the next.
+type walk struct {
+	*sheet
+	skipped skippedRows
+	// named is the last row that had a name, as a parent.
+	named   *mappedRow
+	heading string
+	// hasProduct says that one has been seen. opensWithHeading says that a heading came before it.
+	hasProduct, opensWithHeading bool
+}
+
+// eachProductRow emits the rows that are products, and returns the others.
+func (sh *sheet) eachProductRow(source *Source, emit func(*sheetRow) error) (skippedRows, error) {
+	w := &walk{sheet: sh}
+	err := source.eachRow(func(raw *table.RawRow) error {
+		row := sh.mapRow(raw)
+		if raw.Err == nil && !w.place(row) {
+			return nil
+		}
+		return emit(row)
+	})
+	return w.skipped, err
+}
+
+// place gives a row its parent and its heading, and reports whether it is a product.
+func (w *walk) place(row *sheetRow) bool {
+	if heading := w.headingOf(row); heading != "" {
+		w.heading = heading
+		w.opensWithHeading = w.opensWithHeading || !w.hasProduct
+		w.named = row.asParent()
+		w.skipped.add(row, heading)
+		return false
+	}
+	if w.isTotal(row) || w.isHeaderAgain(row) {
+		w.skipped.add(row, firstText(row.raw))
+		return false
+	}
+
+	switch {
+	case row.hasName():
+		w.named = row.asParent()
+	case !row.hasOptions() || !w.continuesNamed(row):
+		w.named = nil
+	}
+	if row.hasOptions() {
+		row.parent = w.named
+	}
+	if !row.hasName() && !row.hasCode() && !w.hasPrice(row) && row.text(field.StockQty) == "" {
+		// Such as a part of the bundle above, or a row that has only its number.
+		return false
+	}
+
+	w.hasProduct = true
+	row.heading = w.heading
+	// In a list of names and prices alone, a heading may as well be a product that has no price.
+	row.isUnderCategory = w.opensWithHeading && len(w.plan.Names) > 2
+	return true
+}
+
+func (w *walk) continuesNamed(row *sheetRow) bool {
+	handle := row.text(field.Family)
+	return handle == "" || handle == w.named.text(field.Family)
+}
+
+func (sh *sheet) hasPrice(row *sheetRow) bool {
+	return cmp.Or(row.text(field.Price), row.text(field.PriceFils), sh.cell(row.raw, guess.Charged).Text) != ""
+}
+
+// headingOf returns the text of a row that has nothing else, unless that is a product's code.
+func (sh *sheet) headingOf(row *sheetRow) string {
+	text := firstText(row.raw)
+	if !strings.ContainsFunc(text, unicode.IsLetter) {
+		return ""
+	}
+	if len(sh.plan.Names) > 2 && isMergedAcross(row.raw) || text == row.text(field.Price) && text == row.name() {
+		return text
+	}
+
+	hasFigures := sh.has(guess.Price, guess.PriceFils, guess.Stock)
+	if !hasFigures || len(filledCells(row.raw)) > 1 || row.hasCode() && guess.IsCode(text) {
+		return ""
+	}
+	return text
+}
+
+// isMergedAcross reports a row that has one text in three cells or more, and nothing else.
+func isMergedAcross(raw *table.RawRow) bool {
+	const minCells = 3
+	texts := filledCells(raw)
+	return len(texts) >= minCells && len(slices.Compact(texts)) == 1 && strings.ContainsFunc(texts[0], unicode.IsLetter)
+}
+
+func filledCells(raw *table.RawRow) []string {
+	var texts []string
+	for column := range raw.Header.Names {
+		if text := raw.Cell(column).Text; table.HasText(text) {
+			texts = append(texts, text)
+		}
+	}
+	return texts
+}
+
+func firstText(raw *table.RawRow) string {
+	for column := range raw.Header.Names {
+		if text := raw.Cell(column).Text; table.HasText(text) {
+			return text
+		}
+	}
+	return ""
+}
+
+// isTotal knows that a product with a code of its own may be called Total.
+func (sh *sheet) isTotal(row *sheetRow) bool {
+	saysTotal := func(text string) bool { return guess.Says(text, guess.Total) }
+	code := cmp.Or(row.text(field.SKU), row.text(field.Barcode), row.text(field.ExternalID))
+	switch {
+	case code != "":
+		return saysTotal(code)
+	case row.hasName():
+		return saysTotal(row.name())
+	default:
+		return slices.ContainsFunc(filledCells(row.raw), saysTotal)
+	}
+}
+
+// isHeaderAgain reports a header in another language, or one that opens a further section.
+func (sh *sheet) isHeaderAgain(row *sheetRow) bool {
+	figure := cmp.Or(row.text(field.Price), row.text(field.StockQty))
+	if figure == "" || strings.ContainsFunc(figure, unicode.IsDigit) {
+		return false
+	}
+	told := guess.Tells(figure)
+	return (told == guess.Price || told == guess.Stock) && countKnown(filledCells(row.raw)) >= 2 && !saysStock(figure)
+}
+
+func saysStock(text string) bool {
+	return guess.Says(text, guess.InStock, guess.SoldOut)
+}
