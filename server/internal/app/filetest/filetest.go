@@ -25,7 +25,8 @@ import (
 type Option = func(*batch.Options)
 
 // Read surveys and reads a file as a JOD shop's upload, and checks each row. Its
-// JSON has the layout, the encoding, the codes of file warnings, and the rows.
+// JSON has the layout, the encoding, the codes of file warnings, the sheets, the
+// columns and the rows.
 func Read(t testing.TB, file string, changes ...Option) *hubtest.Reply {
 	options := batch.Options{
 		DefaultFormat: jisrv1.Format_FORMAT_JSON,
@@ -57,9 +58,19 @@ func Read(t testing.TB, file string, changes ...Option) *hubtest.Reply {
 		"encoding": options.Encoding,
 		"warnings": codesOf(survey.Warnings),
 		"sheets":   survey.Sheets,
+		"columns":  usedColumns(survey.Columns),
 		"rows":     rows,
 	})
 	return &hubtest.Reply{T: t, Call: fmt.Sprintf("%.300q", file), Status: http.StatusOK, Body: string(body)}
+}
+
+// usedColumns returns what each column of a sheet was taken for, by its name. It is "" for one that was not used.
+func usedColumns(columns []*jisrv1.FileColumn) map[string]string {
+	fields := map[string]string{}
+	for _, column := range columns {
+		fields[column.GetName()] = column.GetField()
+	}
+	return fields
 }
 
 func refusal(t testing.TB, why *fault.Error) *hubtest.Reply {

@@ -155,20 +155,18 @@ var formatScenarios = []Scenario{
 		},
 	},
 	{
-		Name: "an unknown sheet gets its columns and a map that works",
+		Name: "a sheet needs no map, and one with the SKU and both titles makes it canonical",
 		Run: func(_ *testing.T, s *Shop) {
 			file := lines(
 				"Stock list",
 				"Item Code;Product Name;الاسم;Unit Price;Shelf",
 				"A;Tea;شاي;2,5;top",
 			)
-			const suggested = `{"price_jod":"Unit Price","sku":"Item Code",` +
-				`"title_ar":"الاسم","title_en":"Product Name"}`
-			refusal := s.Connector.Post(BulkPath, file)
-			refusal.Fails("invalid_argument", `"Item Code", "Product Name", "الاسم", "Unit Price", "Shelf"`)
-			refusal.Fails("invalid_argument", suggested)
+			s.Import("?dry_run=true", file).Want(`{"layout":"sheet","created_rows":1}`)
 
-			s.Import("?column_map="+url.QueryEscape(suggested), file).Want(`{"layout":"canonical","created_rows":1}`)
+			const columns = `{"price_jod":"Unit Price","sku":"Item Code",` +
+				`"title_ar":"الاسم","title_en":"Product Name"}`
+			s.Import("?column_map="+url.QueryEscape(columns), file).Want(`{"layout":"canonical","created_rows":1}`)
 			s.Read("A").Want(`{"title_ar":"شاي","price_fils":2500,"metadata":{"Shelf":"top"}}`)
 
 			s.Import("", "sku,title_en,title_ar,price\nA,Tea,شاي,5\n").Want(`{"warnings":[{"code":"unmapped_column"}]}`)

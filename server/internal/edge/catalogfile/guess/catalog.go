@@ -63,7 +63,7 @@ func (s *sheet) score() int {
 	if s.HasPrice() || len(s.claiming(Price, regularPrice, salePrice, maybePrice)) > 0 {
 		score += priceScore
 	}
-	if title := s.used(titleRoles...); title != nil && title.role != unknown {
+	if title := s.used(titleRoles...); title != nil && (title.role != unknown || len(s.ByValues) > 0) {
 		score += titleScore
 	}
 	if s.Has(SKU, Barcode, ExternalID) {
@@ -73,7 +73,7 @@ func (s *sheet) score() int {
 		score += stockScore
 	}
 	// One known word is as likely a banner or a value as a header.
-	if named == 1 || len(s.Rows) == 0 {
+	if named+len(s.ByValues) == 1 || len(s.Rows) == 0 {
 		return min(score, named+1)
 	}
 	return score

@@ -126,6 +126,8 @@ type Result struct {
 	Uses []Use
 	// Question is nil if the table can be read.
 	Question *Question
+	// ByValues are those of Uses whose columns have names that are not known.
+	ByValues []Use
 	// Passed are unused columns that seem to hold a price, a discount or a stock.
 	Passed []int
 	// PossiblePrices are unused columns that hold amounts, the likeliest price first.

@@ -15,18 +15,44 @@ func (s *sheet) chooseTitles() {
 	// Beside a likelier name, one that repeats is some kind of group.
 	names = where(names, func(c *column) bool { return c.rank == names[0].rank || c.isDistinct() })
 	s.useByLanguage(Title, names)
+
+	// Enough rows of words, beside a price, speak for themselves.
+	if wordy := s.wordyColumns(); len(wordy) == 1 && s.isOpen(titleRoles...) && s.Has(Price) && wordy[0].isTelling() {
+		s.useByValues(wordy[0], Title)
+	}
+}
+
+// wordyColumns returns the columns of unknown names whose values could be those of products.
+func (s *sheet) wordyColumns() []*column {
+	return where(s.claiming(unknown), func(c *column) bool {
+		isWords := c.mostly(hasLetter) && !c.mostly(isMoney) && !c.mostly(IsCode) && !c.mostly(isLink)
+		return isWords && c.countDistinct()*2 > len(c.values)
+	})
+}
+
+// isTelling reports a column with enough values to go by them alone.
+func (c *column) isTelling() bool {
+	const enoughRows = 10
+	return len(c.filled) >= enoughRows && c.isFull()
+}
+
+func (s *sheet) useByValues(c *column, role Role) {
+	s.use(c, role)
+	s.ByValues = append(s.ByValues, Use{Column: c.index, Role: role})
 }
 
 // descriptionsAsNames are for a list such as "Code, Description, Price", which has no other name.
 func (s *sheet) descriptionsAsNames() []*column {
 	const maxNameLength = 120
-	if s.HasTitle() || s.isOff(Title) || !s.Has(Price, Stock) {
+	if s.HasTitle() || s.isOff(Title) || !s.Has(Price, Stock) && len(s.possiblePrices()) == 0 {
 		return nil
 	}
 	return where(s.claiming(Desc), func(c *column) bool {
 		isContractName := s.Names[c.index] == string(Desc.In(c.language))
 		isShort := c.mostly(func(value string) bool { return utf8.RuneCountInString(value) <= maxNameLength })
-		return isShort && !isContractName
+		// "Description of goods" needs no further sign. Beside other words, a plain "Description" may be just that.
+		isOnlyText := len(s.wordyColumns()) == 0 || wordsOf(s.Names[c.index]).hasAny("subject")
+		return isShort && isOnlyText && !isContractName && len(c.filled)*2 > len(c.values)
 	})
 }
 
@@ -93,13 +119,28 @@ func (s *sheet) chooseCodes() {
 	case !s.isOpen(SKU):
 	case len(ids) > 0 && ids[0].rank == 1 && hasCodes && codes[0].rank == lastRank && !codes[0].mostly(hasLetter):
 		s.use(ids[0], SKU)
-	case hasCodes || len(codes) > 0 && len(ids) == 0:
+	case len(codes) > 0:
 		s.use(codes[0], SKU)
 	case len(ids) > 0:
 		s.use(ids[0], SKU)
+	default:
+		s.chooseCodeByValues()
 	}
 	if len(ids) > 0 && !ids[0].taken && s.Has(SKU) && !s.used(SKU).isFull() {
 		s.use(ids[0], ID)
+	}
+}
+
+// chooseCodeByValues takes the only column in which each row has a code of its own, such as TS-104.
+func (s *sheet) chooseCodeByValues() {
+	isLettersAndDigits := func(value string) bool {
+		return IsCode(value) && hasLetter(value) && !isMoney(value) && !measure.MatchString(value) && !isAddress(value)
+	}
+	found := where(s.claiming(unknown), func(c *column) bool {
+		return c.isTelling() && c.countDistinct() == len(c.filled) && c.mostly(isLettersAndDigits)
+	})
+	if len(found) == 1 && s.HasTitle() {
+		s.useByValues(found[0], SKU)
 	}
 }
 
@@ -115,9 +156,7 @@ func (c *column) isFull() bool {
 
 // checkIdentity asks if the rows cannot be told apart, or matched with the shop's products.
 func (s *sheet) checkIdentity() {
-	words := where(s.claiming(unknown), func(c *column) bool {
-		return c.mostly(hasLetter) && !c.mostly(isMoney) && !c.mostly(IsCode) && c.isDistinct()
-	})
+	words := s.wordyColumns()
 	hasCode := s.Has(SKU, Barcode) || s.Has(s.MatchKey)
 	// With prices and no names, it is a price list, unless it has names that are not known as such.
 	mayHaveNames := len(words) > 0 && s.Has(Price) && !s.isOff(Title) && len(s.Given) == 0

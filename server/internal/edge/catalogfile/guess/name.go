@@ -195,20 +195,26 @@ func lookUpInEitherScript(name string) meaning {
 	return m
 }
 
-// lookUpAlternatives reads "Code / SKU", whose parts agree.
+// lookUpAlternatives reads "Code / Barcode" and "Product / Service". Of a price, all its parts must agree.
 func lookUpAlternatives(name string) meaning {
-	first, second, found := strings.Cut(name, "/")
-	if !found {
+	parts := strings.Split(name, "/")
+	if len(parts) == 1 {
 		return meaning{}
 	}
-	m := lookUp(wordsOf(first))
-	other := lookUp(wordsOf(second))
-	isCode := m.role == SKU && other.role == Barcode || m.role == Barcode && other.role == SKU
+	var roles []Role
+	for _, part := range parts {
+		roles = append(roles, lookUp(wordsOf(part)).role)
+	}
+
 	switch {
-	case isCode:
-		return meaning{entry: entry{role: SKU, rank: 2}}
-	case m.role == other.role, m.role == Title && other.role == Desc:
-		return m
+	case len(slices.Compact(slices.Clone(roles))) == 1:
+		return lookUp(wordsOf(parts[0]))
+	case slices.Contains(roles, SKU):
+		return meaning{entry: entry{role: SKU, rank: lastRank}}
+	case slices.Contains(roles, Title):
+		return meaning{entry: entry{role: Title, rank: 2}}
+	case slices.Contains(roles, Variation):
+		return meaning{entry: entry{role: Variation, rank: 2}}
 	default:
 		return meaning{}
 	}

@@ -20,7 +20,7 @@ const (
 	InStock        Saying = "in stock"
 	SoldOut        Saying = "sold out"
 	Unlimited      Saying = "unlimited"
-	Nothing        Saying = "nothing"
+	nothing        Saying = "nothing"
 	OpenPrice      Saying = "open price"
 	PlainVariation Saying = "plain variation"
 	Pieces         Saying = "pieces"
@@ -40,6 +40,13 @@ func Says(text string, sayings ...Saying) bool {
 	return slices.ContainsFunc(sayings, func(saying Saying) bool { return known().values[saying][key] })
 }
 
+// IsBlank reports a cell that is empty, or says that it is, as "-" and "n/a" do.
+func IsBlank(text string) bool {
+	// Most cells are spared the folding.
+	const maxBytes = 16
+	return text == "" || len(text) <= maxBytes && !strings.ContainsFunc(text, unicode.IsDigit) && Says(text, nothing)
+}
+
 // valueKey keeps what folding would lose: a sign by itself, and the minus of -1.
 func valueKey(text string) string {
 	folded := fold.Text(strings.TrimSuffix(text, ".0"))
@@ -52,7 +59,7 @@ func valueKey(text string) string {
 func (c *column) collect(rows [][]string) {
 	c.values = make([]string, len(rows))
 	for i, row := range rows {
-		if c.index >= len(row) || row[c.index] == "" || Says(row[c.index], Nothing) {
+		if c.index >= len(row) || IsBlank(row[c.index]) {
 			continue
 		}
 		c.values[i] = row[c.index]
@@ -77,11 +84,15 @@ func (c *column) mostlySays(sayings ...Saying) bool {
 
 // isDistinct reports whether at least four values in five differ.
 func (c *column) isDistinct() bool {
+	return c.countDistinct()*5 >= len(c.filled)*4
+}
+
+func (c *column) countDistinct() int {
 	seen := map[string]bool{}
 	for _, value := range c.filled {
 		seen[value] = true
 	}
-	return len(seen)*5 >= len(c.filled)*4
+	return len(seen)
 }
 
 // checkValues corrects or drops a meaning that the values contradict.
@@ -257,6 +268,10 @@ func isBarcode(text string) bool {
 
 func hasLetter(text string) bool {
 	return strings.ContainsFunc(text, unicode.IsLetter)
+}
+
+func isLink(text string) bool {
+	return strings.Contains(text, "://")
 }
 
 func isAddress(text string) bool {

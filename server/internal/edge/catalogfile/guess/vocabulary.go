@@ -23,8 +23,8 @@ type vocabulary struct {
 	names map[string]entry
 	// patterns are the names that have a *, in the file's order.
 	patterns []pattern
-	// phrases are by the heading of their list, the longest first.
-	phrases map[string][]phrase
+	// phrases are by their list and their first word, the longest first.
+	phrases map[phraseStart][]phrase
 	// values are by heading and then by key.
 	values map[Saying]map[string]bool
 	// currencies has the codes that each word or sign can stand for.
@@ -45,6 +45,10 @@ type pattern struct {
 	words *regexp.Regexp
 }
 
+type phraseStart struct {
+	list, word string
+}
+
 // phrase is a run of folded words.
 type phrase []string
 
@@ -53,7 +57,7 @@ func (p phrase) key() string { return strings.Join(p, "") }
 func parseVocabulary(text string) *vocabulary {
 	v := &vocabulary{
 		names:      map[string]entry{},
-		phrases:    map[string][]phrase{},
+		phrases:    map[phraseStart][]phrase{},
 		values:     map[Saying]map[string]bool{},
 		currencies: map[string][]string{},
 	}
@@ -84,7 +88,10 @@ func (v *vocabulary) add(heading, item string) {
 	kind, list, _ := strings.Cut(heading, ": ")
 	switch kind {
 	case "words":
-		v.phrases[list] = append(v.phrases[list], wordsOf(item))
+		if words := wordsOf(item); len(words) > 0 {
+			start := phraseStart{list: list, word: words[0]}
+			v.phrases[start] = append(v.phrases[start], words)
+		}
 	case "values":
 		if v.values[Saying(list)] == nil {
 			v.values[Saying(list)] = map[string]bool{}
@@ -160,9 +167,9 @@ func wordsOf(name string) phrase {
 func (p phrase) without(list string) phrase {
 	var left phrase
 	for len(p) > 0 {
-		at := slices.IndexFunc(known().phrases[list], p.startsWith)
-		if at >= 0 {
-			p = p[len(known().phrases[list][at]):]
+		listed := known().phrases[phraseStart{list: list, word: p[0]}]
+		if at := slices.IndexFunc(listed, p.startsWith); at >= 0 {
+			p = p[len(listed[at]):]
 			continue
 		}
 		left = append(left, p[0])
@@ -172,7 +179,7 @@ func (p phrase) without(list string) phrase {
 }
 
 func (p phrase) startsWith(start phrase) bool {
-	return len(start) > 0 && len(p) >= len(start) && slices.Equal(p[:len(start)], start)
+	return len(p) >= len(start) && slices.Equal(p[:len(start)], start)
 }
 
 func (p phrase) hasAny(list string) bool {

@@ -12,16 +12,16 @@ import (
 
 func TestALayoutCanBeForced(t *testing.T) {
 	const file = "id,title,price\nA,Tea,2\n"
-	filetest.Read(t, file).Fails("invalid_argument", "column_map")
+	filetest.Read(t, file).Want(`{"layout":"sheet"}`)
 	filetest.Read(t, file, func(o *batch.Options) { o.Layout = jisrv1.Layout_LAYOUT_GOOGLE }).
 		Want(filetest.Rows(`{"sku":"A","price_fils":2000}`))
 }
 
 func TestOnlyAPlatformsOwnExportIsTakenForIt(t *testing.T) {
 	filetest.Read(t, "ID,SKU,Title,Price,Availability\n1,A,Oil,5,yes\n").
-		Fails("invalid_argument", "column_map")
+		Want(`{"layout":"sheet"}`)
 	filetest.Read(t, "Handle,Title,Option1 Value,SKU,Location,Available\na,Tee,S,A,Amman,3\n").
-		Fails("invalid_argument", "column_map")
+		Want(`{"layout":"sheet"}`)
 	filetest.Read(t, "Handle,Title,Variant SKU\na,Tee,A\n").
 		Fails("invalid_argument", "no prices")
 }

@@ -2,7 +2,6 @@ package layout
 
 import (
 	"crypto/sha256"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -18,15 +17,11 @@ import (
 
 // These bound the memory and the time that guessing takes.
 const (
-	// rowsToScore are read under each row that could be the header.
-	rowsToScore = 40
-	// cellsToSettle are read under the best of them.
+	// cellsToSettle are kept of the rows under the header that scores best.
 	cellsToSettle   = 150_000
 	maxSampleLength = 160
 	maxNameLength   = 255
 )
-
-var errSampled = errors.New("enough rows")
 
 // reading is one way to read a file as a sheet: a header, and a guess at its columns.
 type reading struct {
@@ -122,6 +117,10 @@ func (s *Source) warnOfColumns(r *reading) {
 	for _, name := range r.missing {
 		s.warn("missing_column", "The shop's map names %s, which this file does not have.", fault.Quote(name))
 	}
+	for _, use := range r.ByValues {
+		s.warn("guessed_column", "The column %s was taken for '%s' by its values alone.",
+			fault.Quote(r.names[use.Column]), use.Role)
+	}
 	for _, column := range r.Passed {
 		s.warn("unused_column", "The column %s was not used, since it is not plain what it holds. "+
 			"To use it, name it in a column_map.", fault.Quote(r.names[column]))
@@ -129,11 +128,18 @@ func (s *Source) warnOfColumns(r *reading) {
 	if r.HasTitle() && !r.HasPrice() && !s.options.Merge {
 		s.warn("no_price_column", "The sheet has no selling price. Stored prices stay, and new products have none.")
 	}
-	for _, use := range r.Uses {
-		if number, ok := guess.SplitNumber(r.names[use.Column]); ok && number.Unit == "" && use.Role == guess.Price {
-			s.warn("no_header", "The first row was read as the header. If it is a product, add a header above it.")
-		}
+	if r.lacksHeader() {
+		s.warn("no_header", "The first row was read as the header. If it is a product, add a header above it.")
 	}
+}
+
+// lacksHeader reports a header that has a number in it, and no name that is known.
+func (r *reading) lacksHeader() bool {
+	isNumber := func(name string) bool {
+		number, ok := guess.SplitNumber(name)
+		return ok && number.Unit == ""
+	}
+	return slices.ContainsFunc(r.names, isNumber) && countKnown(r.names) == 0
 }
 
 // findSheet scores every row that could be the header, and returns the best. It also
@@ -211,27 +217,15 @@ func printable(text string, length int) string {
 	return strings.Join(strings.FieldsFunc(start, isGap), " ")
 }
 
-// score guesses at a table from its first rows. It reads none under a row that names nothing.
+// score guesses at a table from its first rows.
 func (s *Source) score(t *table.Table, names []string) *reading {
 	r := &reading{options: s.options, table: t, names: names}
-	if t.Width() < 2 && !slices.ContainsFunc(names[1:], guess.Knows) {
+	if len(names) < 2 {
 		return r
 	}
-	r.guess()
-	if r.Score == 0 {
-		return r
+	for _, texts := range t.Sample {
+		r.addRow(texts)
 	}
-
-	sampled := *t
-	sampled.Header = table.NewHeader(names)
-	// If the chosen table cannot be read to its end, sampleAll says why.
-	_ = s.file.EachRow([]*table.Table{&sampled}, func(row *table.RawRow) error {
-		r.addRow(row)
-		if row.Number == rowsToScore {
-			return errSampled
-		}
-		return nil
-	})
 	r.guess()
 	return r
 }
@@ -295,8 +289,9 @@ func (s *Source) sampleAll(r *reading) error {
 				isNews = isNews || filled[column] <= enoughValues
 			}
 		}
-		if len(r.rows) < maxRows || isNews && len(r.rows) < 2*maxRows {
-			r.addRow(row)
+		// The cells of a row that has failed may be shifted.
+		if row.Err == nil && (len(r.rows) < maxRows || isNews && len(r.rows) < 2*maxRows) {
+			r.addRow(textsOf(row))
 		}
 		return nil
 	})
@@ -311,15 +306,23 @@ func (s *Source) sampleAll(r *reading) error {
 	return nil
 }
 
-// addRow leaves out a row whose cells may be shifted, and a heading.
-func (r *reading) addRow(row *table.RawRow) {
-	if row.Err != nil || len(r.names) > 2 && isMergedAcross(row) {
+func textsOf(row *table.RawRow) []string {
+	texts := make([]string, len(row.Header.Names))
+	for column := range texts {
+		texts[column] = row.Cell(column).Text
+	}
+	return texts
+}
+
+// addRow keeps short copies of a row's cells, unless it is a heading.
+func (r *reading) addRow(texts []string) {
+	if isMergedAcross(texts) {
 		return
 	}
 	cells := make([]string, len(r.names))
-	for column := range cells {
-		if text := row.Cell(column).Text; text != "" {
-			cells[column] = fmt.Sprintf("%.*s", maxSampleLength, table.UnguardFormula(text))
+	for column, text := range texts[:min(len(texts), len(cells))] {
+		if text != "" {
+			cells[column] = fmt.Sprintf("%.*s", maxSampleLength, table.UnguardFormula(strings.TrimSpace(text)))
 		}
 	}
 	r.rows = append(r.rows, cells)

@@ -101,7 +101,7 @@ func (sh *sheet) headingOf(row *sheetRow) string {
 	if !strings.ContainsFunc(text, unicode.IsLetter) {
 		return ""
 	}
-	if len(sh.plan.Names) > 2 && isMergedAcross(row.raw) || text == row.text(field.Price) && text == row.name() {
+	if isMergedAcross(textsOf(row.raw)) || text == row.text(field.Price) && text == row.name() {
 		return text
 	}
 
@@ -113,20 +113,25 @@ func (sh *sheet) headingOf(row *sheetRow) string {
 }
 
 // isMergedAcross reports a row that has one text in three cells or more, and nothing else.
-func isMergedAcross(raw *table.RawRow) bool {
+func isMergedAcross(texts []string) bool {
 	const minCells = 3
-	texts := filledCells(raw)
-	return len(texts) >= minCells && len(slices.Compact(texts)) == 1 && strings.ContainsFunc(texts[0], unicode.IsLetter)
+	first := ""
+	count := 0
+	for _, text := range texts {
+		if text == "" {
+			continue
+		}
+		first = cmp.Or(first, text)
+		if text != first {
+			return false
+		}
+		count++
+	}
+	return count >= minCells && strings.ContainsFunc(first, unicode.IsLetter)
 }
 
 func filledCells(raw *table.RawRow) []string {
-	var texts []string
-	for column := range raw.Header.Names {
-		if text := raw.Cell(column).Text; table.HasText(text) {
-			texts = append(texts, text)
-		}
-	}
-	return texts
+	return slices.DeleteFunc(textsOf(raw), func(text string) bool { return !table.HasText(text) })
 }
 
 func firstText(raw *table.RawRow) string {

@@ -83,6 +83,10 @@ func (r *reading) explain(candidates string) string {
 		couldBe = " It could be " + candidates + "."
 	}
 
+	if r.lacksHeader() {
+		return "The file seems to have no header. Add a first row that names its columns, such as Code, Name, Price."
+	}
+
 	switch r.Question.Doubt {
 	case guess.NotCatalog:
 		return fmt.Sprintf("The file looks like a list of orders, sales or people, since it has %s. "+

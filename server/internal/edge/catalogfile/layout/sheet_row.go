@@ -52,7 +52,7 @@ func fieldOfRole(role guess.Role) (field.Field, bool) {
 // cellOf returns a column's cell, which is blank if it says "-" or "n/a".
 func cellOf(raw *table.RawRow, column int) table.Cell {
 	cell := raw.Cell(column)
-	if !table.HasText(cell.Text) || guess.Says(cell.Text, guess.Nothing) {
+	if !table.HasText(cell.Text) || guess.IsBlank(cell.Text) {
 		return table.Cell{}
 	}
 	return cell
