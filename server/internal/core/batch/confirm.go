@@ -2,7 +2,10 @@ package batch
 
 import (
 	"context"
+	"slices"
 	"time"
+
+	"google.golang.org/protobuf/proto"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
@@ -53,6 +56,9 @@ func confirm(tx *store.Tx, caller *shop.Caller, dryRunID int64) (*storedBatch, e
 			Encoding:  dryRun.GetEncoding(),
 			Mode:      dryRun.GetMode(),
 			AsOf:      dryRun.GetAsOf(),
+			Columns:   dryRun.GetColumns(),
+			Sheets:    dryRun.GetSheets(),
+			Warnings:  dryRun.surveyWarnings(),
 		},
 	}
 	if err := b.queue(tx, caller); err != nil {
@@ -64,6 +70,25 @@ func confirm(tx *store.Tx, caller *shop.Caller, dryRunID int64) (*storedBatch, e
 		return nil, err
 	}
 	return b, nil
+}
+
+// surveyWarnings returns the warnings about the file as a whole, less those that every run gives anew.
+func (b *storedBatch) surveyWarnings() []*jisrv1.BatchWarning {
+	var groups []*jisrv1.BatchWarning
+	for _, group := range b.GetWarnings() {
+		if group.GetCode() == nothingDeactivated || group.GetCode() == "clock_ahead" {
+			continue
+		}
+		kept := proto.CloneOf(group)
+		kept.Examples = slices.DeleteFunc(kept.GetExamples(), func(w *jisrv1.RowWarning) bool { return w.GetRow() != 0 })
+		if len(kept.GetExamples()) < len(group.GetExamples()) {
+			kept.Count = int32(len(kept.GetExamples()))
+		}
+		if kept.GetCount() > 0 {
+			groups = append(groups, kept)
+		}
+	}
+	return groups
 }
 
 func (b *storedBatch) checkConfirmable(shop *jisrv1.Shop, now time.Time) error {

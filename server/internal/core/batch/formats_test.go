@@ -169,7 +169,8 @@ var formatScenarios = []Scenario{
 			s.Import("?column_map="+url.QueryEscape(columns), file).Want(`{"layout":"canonical","created_rows":1}`)
 			s.Read("A").Want(`{"title_ar":"شاي","price_fils":2500,"metadata":{"Shelf":"top"}}`)
 
-			s.Import("", "sku,title_en,title_ar,price\nA,Tea,شاي,5\n").Want(`{"warnings":[{"code":"unmapped_column"}]}`)
+			s.Import("", "sku,title_en,title_ar,price\nA,Tea,شاي,5\n").
+				Want(`{"warnings":[{"code":"unmapped_column"},{"code":"cleared_price_fils"}]}`)
 		},
 	},
 }

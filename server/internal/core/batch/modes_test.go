@@ -36,9 +36,9 @@ var modeScenarios = []Scenario{
 				"errors":[{"row":4},{"row":306}]`
 
 			dry := s.Import("?dry_run=true", file).Want(Object(counts, `"dry_run":true`))
-			Equal(t, "the first row's effect", dry.Text("preview.0.effect"), "unchanged")
-			Equal(t, "the second row's effect", dry.Text("preview.1.effect"), "changed")
-			Equal(t, "the third row's title", dry.Text("preview.2.product.title_en"), "Salt")
+			Equal(t, "the first row that is shown", dry.Text("preview.0.row"), "2")
+			Equal(t, "the second row's effect", dry.Text("preview.0.effect"), "changed")
+			Equal(t, "the third row's title", dry.Text("preview.1.product.title_en"), "Salt")
 			Equal(t, "the catalog", s.Connector.Get("/api/products").Body, before)
 			Equal(t, "a search", s.Connector.SKUs("q=salt"), nil)
 			s.Connector.Get("/api/categories").Want(`{"categories":[]}`)

@@ -36,7 +36,7 @@ func TestASystemFailureIsRetriedWithoutUndoingNewerWrites(t *testing.T) {
 	s.Read("P998").Want(`{"stock_qty":55}`)
 
 	// A new upload is newer than both.
-	s.Import("", ProductsCSV(1000, 2)).Want(`{"warnings":[]}`)
+	s.Import("", ProductsCSV(1000, 2)).Want(`{"warnings":[{"code":"price_tenfold"}]}`)
 	s.Read("P999").Want(`{"title_en":"Tea","stock_qty":2}`)
 }
 

@@ -14,6 +14,9 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/core/change"
 )
 
+// nothingDeactivated is the code of a warning.
+const nothingDeactivated = "nothing_deactivated"
+
 // replace imports the rows and deactivates what the file lacks. If that would be
 // too much, it writes nothing at all.
 func (im *importer) replace(ctx context.Context) error {
@@ -90,7 +93,7 @@ func (im *importer) planReplacement(ctx context.Context) (replacement, error) {
 	// While a row matches no product, any absent product might be the one that it meant.
 	unidentified := len(keys.unsureRows) + keys.swallowedRows
 	if unidentified > 0 && len(absence.IDs) > 0 {
-		warning := fault.Warn("nothing_deactivated",
+		warning := fault.Warn(nothingDeactivated,
 			"No product was deactivated: %d rows do not say which product they are. "+
 				"Mend them and upload the file again.",
 			unidentified)
@@ -169,7 +172,8 @@ func (im *importer) deactivate(ctx context.Context, absentIDs []int64) error {
 	}
 	if im.batch.GetDryRun() {
 		return im.commit(ctx, func(_ *change.Tx, b *storedBatch) error {
-			b.DeactivatedProducts = int32(len(absentIDs))
+			// A dry run that is resuming may have counted them already.
+			b.countDeactivated(int32(len(absentIDs)) - b.GetDeactivatedProducts())
 			return nil
 		})
 	}
@@ -191,7 +195,7 @@ func deactivateChunk(tx *change.Tx, b *storedBatch, ids []int64) error {
 		if err != nil {
 			return err
 		}
-		b.DeactivatedProducts += int32(count)
+		b.countDeactivated(int32(count))
 		return nil
 	})
 }

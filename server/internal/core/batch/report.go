@@ -1,15 +1,14 @@
 package batch
 
 import (
+	"slices"
+
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 )
 
-const (
-	maxExamplesPerWarning = 20
-	maxPreviewRows        = 10
-)
+const maxExamplesPerWarning = 20
 
 // countImported adds a row to the batch's counts, warnings and preview.
 func (b *storedBatch) countImported(row *Row, result catalog.Upserted) {
@@ -31,32 +30,46 @@ func (b *storedBatch) countImported(row *Row, result catalog.Upserted) {
 
 	b.addWarnings(row, row.Warnings)
 	b.addWarnings(row, result.Warnings)
-	if b.GetDryRun() && len(b.GetPreview()) < maxPreviewRows {
-		b.Preview = append(b.Preview, previewOf(row, result))
+	b.addWarnings(row, b.harmWarnings(result))
+	b.countChanges(result.Changes)
+	if b.GetDryRun() {
+		b.addToPreview(row, result)
 	}
 }
 
-// previewOf leaves out the descriptions, images and metadata.
-func previewOf(row *Row, result catalog.Upserted) *jisrv1.RowPreview {
-	p := result.Product
-	return &jisrv1.RowPreview{
-		Row:    int32(row.Number),
-		Effect: result.Effect,
-		Product: &jisrv1.Product{
-			Sku:               p.GetSku(),
-			ExternalId:        p.ExternalId,
-			Barcode:           p.Barcode,
-			TitleEn:           p.GetTitleEn(),
-			TitleAr:           p.GetTitleAr(),
-			PriceFils:         p.PriceFils,
-			DiscountPriceFils: p.DiscountPriceFils,
-			StockQty:          p.StockQty,
-			TrackStock:        p.TrackStock,
-			IsActive:          p.IsActive,
-			CategoryPaths:     p.GetCategoryPaths(),
-			Brand:             p.GetBrand(),
-		},
+// countChanges adds one product's changes to the counts by field.
+func (b *storedBatch) countChanges(changes []catalog.FieldChange) {
+	for _, change := range changes {
+		counts := b.ensureFieldCounts(change.Name)
+		if change.Cleared {
+			counts.Cleared++
+		} else {
+			counts.Changed++
+		}
 	}
+}
+
+// countDeactivated counts the products that a replacement lacks.
+func (b *storedBatch) countDeactivated(count int32) {
+	if count == 0 {
+		return
+	}
+	b.DeactivatedProducts += count
+	b.ensureFieldCounts("is_active").Changed += count
+}
+
+func (b *storedBatch) ensureFieldCounts(name string) *jisrv1.FieldChange {
+	for _, counts := range b.GetFieldChanges() {
+		if counts.GetField() == name {
+			return counts
+		}
+	}
+	counts := &jisrv1.FieldChange{Field: name}
+	b.FieldChanges = append(b.FieldChanges, counts)
+	slices.SortFunc(b.GetFieldChanges(), func(a, b *jisrv1.FieldChange) int {
+		return catalog.CompareFieldNames(a.GetField(), b.GetField())
+	})
+	return counts
 }
 
 // addFileWarnings adds warnings that are about no one row. They are shown as row 0.

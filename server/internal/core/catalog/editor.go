@@ -23,6 +23,8 @@ type Editor struct {
 	readAhead map[string][]*storedProduct
 	// unusedExternalIDs has those that ReadAhead found no product to have. Each is used once.
 	unusedExternalIDs map[string]bool
+	// numericCodes has the stored codes that ReadAhead found to be the same number as a new one.
+	numericCodes map[numericCode][]string
 
 	// The rest is work that is cheaper done once, at the end of the transaction.
 

@@ -112,5 +112,8 @@ func (e *Editor) ReadAhead(inputs []*Input) error {
 	if err := e.readExternalIDs(inputs); err != nil {
 		return err
 	}
+	if err := e.readNumericCodes(inputs); err != nil {
+		return err
+	}
 	return e.readCategories(categoriesPerKey * len(inputs))
 }

@@ -21,18 +21,18 @@ type SKUPlan struct {
 	ByKey map[string]string
 	// Leaving has the ids of the products that the file lacks, and is about to deactivate.
 	Leaving []int64
-	// renamed has the ids of the products that got their SKU before their own row came.
-	renamed map[int64]bool
+	// renamed has, by id, the former SKUs of the products that got theirs before their own row came.
+	renamed map[int64]string
 }
 
-// takeRenamed reports, once, whether a product was renamed ahead of its row.
-func (plan *SKUPlan) takeRenamed(id int64) bool {
+// takeRenamed returns, once, the former SKU of a product that was renamed ahead of its row, or "".
+func (plan *SKUPlan) takeRenamed(id int64) string {
 	if plan == nil {
-		return false
+		return ""
 	}
-	renamed := plan.renamed[id]
+	formerSKU := plan.renamed[id]
 	delete(plan.renamed, id)
-	return renamed
+	return formerSKU
 }
 
 // rename moves a product out of the way of another.
@@ -137,17 +137,17 @@ func (e *Editor) makeWay(p *storedProduct, claim skuClaim) error {
 			return err
 		}
 		delete(e.readAhead, lowerASCII(next.identifier(e.keyColumn())))
-		e.plan.noteRenamed(next.id)
+		e.plan.noteRenamed(r.product)
 	}
 	return nil
 }
 
-func (plan *SKUPlan) noteRenamed(id int64) {
+func (plan *SKUPlan) noteRenamed(old *storedProduct) {
 	if plan == nil {
 		return
 	}
 	if plan.renamed == nil {
-		plan.renamed = map[int64]bool{}
+		plan.renamed = map[int64]string{}
 	}
-	plan.renamed[id] = true
+	plan.renamed[old.id] = old.GetSku()
 }

@@ -24,6 +24,9 @@ type Upserted struct {
 	StockChanged bool
 	// Product is as it now is. It must not be modified.
 	Product *jisrv1.Product
+	// Before is as it was, and Changes are how the two differ. Only a file's row of a stored product has them.
+	Before  *jisrv1.Product
+	Changes []FieldChange
 }
 
 // Upsert writes a product that has passed Check. Each of its parts is left alone if
@@ -74,18 +77,30 @@ func (e *Editor) upsertOver(found lookup, in *Input, place timeline.Place) (Upse
 	if effect == Created {
 		e.created[found.key] = next.guards.content
 	}
-	wasRenamed := e.plan.takeRenamed(next.id)
-	if wasRenamed {
-		effect = Changed
+
+	result := e.resultOf(old, next, effect)
+	result.Warnings = slices.Concat(
+		found.warnings, partWarnings, twinWarnings, e.warnOfLostZeros(old, next), warnLate(late))
+	return result, nil
+}
+
+// resultOf describes a write that has been made.
+func (e *Editor) resultOf(old, next *storedProduct, effect jisrv1.RowEffect) Upserted {
+	result := Upserted{Effect: effect, StockChanged: stockDiffers(old, next), Product: next.Product}
+	if !e.isBatch || old.isNew() {
+		return result
 	}
 
-	warnings := slices.Concat(found.warnings, partWarnings, twinWarnings, warnLate(late))
-	return Upserted{
-		Outcome:      change.Outcome{Warnings: warnings},
-		Effect:       effect,
-		StockChanged: stockDiffers(old, next),
-		Product:      next.Product,
-	}, nil
+	result.Before = old.Product
+	if formerSKU := e.plan.takeRenamed(next.id); formerSKU != "" {
+		result.Effect = Changed
+		result.Before = shallowCopy(old.Product)
+		result.Before.Sku = formerSKU
+	}
+	if result.Effect == Changed {
+		result.Changes = changesBetween(result.Before, next.Product)
+	}
+	return result
 }
 
 // matchOrNew is match, with a new product in place of a missing one.
