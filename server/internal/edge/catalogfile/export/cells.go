@@ -2,18 +2,26 @@ package export
 
 import (
 	"encoding/json"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
+
+	"google.golang.org/protobuf/types/known/timestamppb"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/money"
+	"github.com/jisr-hub/jisr/server/internal/base/wire"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/layout"
 )
 
-// columns are those of a written table, in order.
-var columns = []field.Field{
+// columns are those of a written table, in order. Programs read them by position, so a new one goes last.
+var columns = slices.Concat(firstColumns, laterColumns)
+
+var firstColumns = []field.Field{
 	field.SKU, field.ExternalID, field.Barcode,
 	field.TitleEn, field.TitleAr,
 	field.DescEn, field.DescAr,
@@ -23,6 +31,13 @@ var columns = []field.Field{
 	field.PathsEn, field.PathsAr,
 	field.Images,
 	field.Metadata,
+}
+
+// laterColumns were added after the first release.
+var laterColumns = []field.Field{
+	field.VariantGroup, field.VariantOptions,
+	field.AllowBackorder,
+	field.SaleFrom, field.SaleTo, field.ScheduledFils,
 }
 
 func columnNames(currency string) []string {
@@ -36,7 +51,7 @@ func columnNames(currency string) []string {
 // productCells are a product's fields as text, by field.
 type productCells [field.CanonicalCount]string
 
-func cellsOf(product *jisrv1.Product) productCells {
+func cellsOf(product *jisrv1.Product, currency string) productCells {
 	return productCells{
 		field.SKU:        product.GetSku(),
 		field.ExternalID: product.GetExternalId(),
@@ -45,8 +60,8 @@ func cellsOf(product *jisrv1.Product) productCells {
 		field.TitleAr:    product.GetTitleAr(),
 		field.DescEn:     product.GetDescEn(),
 		field.DescAr:     product.GetDescAr(),
-		field.Price:      amountText(product.PriceFils),
-		field.Discount:   amountText(product.DiscountPriceFils),
+		field.Price:      amountText(product.PriceFils, currency),
+		field.Discount:   amountText(product.DiscountPriceFils, currency),
 		field.StockQty:   countText(product.StockQty),
 		field.TrackStock: boolText(product.TrackStock),
 		field.IsActive:   boolText(product.IsActive),
@@ -56,6 +71,13 @@ func cellsOf(product *jisrv1.Product) productCells {
 		field.PathsAr:    pathsText(product.GetCategoryPaths(), arabicOrEnglish),
 		field.Images:     imagesText(product.GetImgUrls()),
 		field.Metadata:   product.GetMetadataJson(),
+
+		field.VariantGroup:   product.GetVariantGroup(),
+		field.VariantOptions: optionsText(product.GetVariantOptions()),
+		field.AllowBackorder: strconv.FormatBool(product.GetAllowBackorder()),
+		field.SaleFrom:       timeText(product.GetDiscountStartsAt()),
+		field.SaleTo:         timeText(product.GetDiscountEndsAt()),
+		field.ScheduledFils:  countText(product.ScheduledDiscountPriceFils),
 	}
 }
 
@@ -68,11 +90,30 @@ func (c productCells) row() []string {
 	return texts
 }
 
-func amountText(fils *int64) string {
+func amountText(fils *int64, currency string) string {
 	if fils == nil {
 		return ""
 	}
+	if layout.HasWholePrices(currency) {
+		// There, 250.000 looks like a quarter of a million.
+		return money.Format(*fils, 0)
+	}
 	return money.Format(*fils, 3)
+}
+
+func timeText(moment *timestamppb.Timestamp) string {
+	if moment == nil {
+		return ""
+	}
+	return moment.AsTime().Format(time.RFC3339Nano)
+}
+
+func optionsText(options map[string]string) string {
+	var object []byte
+	for _, name := range slices.Sorted(maps.Keys(options)) {
+		object = wire.AppendMember(object, name, wire.Quote(options[name]))
+	}
+	return string(object)
 }
 
 func countText(count *int64) string {

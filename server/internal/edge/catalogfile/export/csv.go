@@ -17,7 +17,7 @@ func writeCSV(to io.Writer, currency string, products Products) error {
 		if err != nil {
 			return err
 		}
-		if err := writeCSVRow(to, cellsOf(product).row()); err != nil {
+		if err := writeCSVRow(to, cellsOf(product, currency).row()); err != nil {
 			return err
 		}
 	}

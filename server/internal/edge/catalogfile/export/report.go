@@ -36,7 +36,11 @@ func (r *Report) Add(product *layout.TextProduct, reason string) error {
 	}
 
 	row := product.Parse()
-	cells := cellsOf(row.Product)
+	cells := cellsOf(row.Product, r.currency)
+	if row.Omitted&catalog.Backorder != 0 {
+		cells[field.AllowBackorder] = ""
+	}
+	keep := keptNames(&row.Input, cells)
 	for f, typed := range product.UnreadableCells() {
 		cells[f] = typed
 	}
@@ -49,21 +53,32 @@ func (r *Report) Add(product *layout.TextProduct, reason string) error {
 	}
 
 	before := []string{reason, strconv.Itoa(product.Number), strconv.Itoa(product.Line)}
-	after := []string{namesOfFields(row.Omitted | row.StandIns), strings.Join(product.Original, " | ")}
-	return writeCSVRow(r.to, slices.Concat(before, cells.row(), after))
+	after := []string{keep, strings.Join(product.Original, " | ")}
+	return writeCSVRow(r.to, reportRow(before, cells.row(), after, product.Rules()))
 }
 
 func (r *Report) writeHeader() error {
 	before := []string{layout.ReportError, layout.ReportRow, layout.ReportLine}
 	after := []string{layout.ReportKeep, layout.ReportOriginal}
-	return writeCSVHeader(r.to, slices.Concat(before, columnNames(r.currency), after))
+	return writeCSVHeader(r.to, reportRow(before, columnNames(r.currency), after, layout.ReportRules))
 }
 
-// namesOfFields names the columns that write any of these fields.
-func namesOfFields(fields catalog.Fields) string {
+// reportRow leaves the columns of the first release where they were, and puts the others last.
+func reportRow(before, product, after []string, rules string) []string {
+	first := product[:len(firstColumns)]
+	later := product[len(firstColumns):]
+	return slices.Concat(before, first, after, later, []string{rules})
+}
+
+// keptNames names the columns of the fields that a row leaves alone in a stored product.
+func keptNames(in *catalog.Input, cells productCells) string {
 	var names []string
 	for _, f := range columns {
-		if f.Writes()&fields != 0 {
+		omitted := f.Writes()&in.Omitted != 0
+		switch {
+		case omitted && cells[f] != "":
+			names = append(names, layout.ReportIfNew+f.BaseName())
+		case omitted || f.Writes()&in.StandIns != 0:
 			names = append(names, f.BaseName())
 		}
 	}

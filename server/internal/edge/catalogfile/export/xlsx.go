@@ -31,7 +31,7 @@ func writeXLSX(to io.Writer, currency string, products Products) error {
 		if err != nil {
 			return err
 		}
-		if err := sheet.writeProduct(product); err != nil {
+		if err := sheet.writeProduct(product, currency); err != nil {
 			return err
 		}
 	}
@@ -71,8 +71,8 @@ func startSheet(book *excelize.File, names []string) (*sheetWriter, error) {
 	return sheet, nil
 }
 
-func (w *sheetWriter) writeProduct(product *jisrv1.Product) error {
-	texts := cellsOf(product).row()
+func (w *sheetWriter) writeProduct(product *jisrv1.Product, currency string) error {
+	texts := cellsOf(product, currency).row()
 	for i, text := range texts {
 		if err := checkFitsXML(product, w.names[i], text); err != nil {
 			return err

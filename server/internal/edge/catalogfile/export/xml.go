@@ -16,7 +16,7 @@ func writeXML(to io.Writer, currency string, products Products) error {
 		if err != nil {
 			return err
 		}
-		if err := writeXMLProduct(out, names, product); err != nil {
+		if err := writeXMLProduct(out, names, product, currency); err != nil {
 			return err
 		}
 		if _, err := out.WriteTo(to); err != nil {
@@ -29,8 +29,8 @@ func writeXML(to io.Writer, currency string, products Products) error {
 	return err
 }
 
-func writeXMLProduct(out *bytes.Buffer, names []string, product *jisrv1.Product) error {
-	cells := cellsOf(product)
+func writeXMLProduct(out *bytes.Buffer, names []string, product *jisrv1.Product, currency string) error {
+	cells := cellsOf(product, currency)
 	out.WriteString("  <product>\n")
 	for i, name := range names {
 		text := cells[columns[i]]

@@ -30,6 +30,12 @@ const (
 	IsActive
 	BrandEn
 	BrandAr
+	VariantGroup
+	AllowBackorder
+	SaleFrom
+	SaleTo
+	// ScheduledFils is the price of a sale that does not run now, as the hub's reads give it.
+	ScheduledFils
 
 	// The canonical fields that hold a list or an object.
 	Brand
@@ -37,6 +43,7 @@ const (
 	PathsAr
 	Images
 	Metadata
+	VariantOptions
 
 	// These fold into metadata. A foreign amount is in another currency than the shop's.
 	Extra
@@ -47,8 +54,6 @@ const (
 	Title
 	Desc
 	ShortDesc
-	SaleFrom
-	SaleTo
 	Kind
 	Family
 	Status
@@ -59,6 +64,12 @@ const (
 	StoreView
 	Variations
 	Attributes
+	BackorderDefault
+	Language
+	Translations
+	Surcharge
+	DiscountMode
+	DiscountValue
 )
 
 // These count the fields of the first group and of the first two, to size an array or to range over.
@@ -90,8 +101,16 @@ var names = [CanonicalCount]string{
 	PathsAr:      "category_paths_ar",
 	Images:       "img_urls",
 	Metadata:     "metadata",
+
+	VariantGroup:   "variant_group",
+	VariantOptions: "variant_options",
+	AllowBackorder: "allow_backorder",
+	SaleFrom:       "discount_starts_at",
+	SaleTo:         "discount_ends_at",
+	ScheduledFils:  "scheduled_discount_price_fils",
 }
 
+// writes lacks a sale's dates, which are written only with its price.
 var writes = map[Field]catalog.Fields{
 	SKU:          catalog.SKU,
 	Barcode:      catalog.Barcode,
@@ -112,6 +131,11 @@ var writes = map[Field]catalog.Fields{
 	Images:       catalog.Images,
 	Metadata:     catalog.Metadata,
 	Extra:        catalog.Metadata,
+
+	VariantGroup:   catalog.Variant,
+	VariantOptions: catalog.Variant,
+	AllowBackorder: catalog.Backorder,
+	ScheduledFils:  catalog.Discount,
 }
 
 // Named returns the canonical field whose BaseName this is, or -1.
@@ -154,5 +178,10 @@ func (f Field) IsIdentifier() bool {
 
 // IsNumber reports whether f is an amount or a count.
 func (f Field) IsNumber() bool {
-	return f == PriceFils || f == Price || f == DiscountFils || f == Discount || f == StockQty
+	switch f {
+	case PriceFils, Price, DiscountFils, Discount, ScheduledFils, StockQty:
+		return true
+	default:
+		return false
+	}
 }

@@ -56,6 +56,8 @@ func (c *canonicalReader) read(row *table.RawRow) *TextProduct {
 			c.readCompound(p, &paths, b.to, value)
 		case field.Metadata:
 			p.setMetadata(value)
+		case field.VariantOptions:
+			p.readOptions(b.name, value)
 		case field.Extra:
 			p.extras.Add(b.name, value)
 		case field.ForeignPrice, field.ForeignDiscount:
@@ -66,8 +68,8 @@ func (c *canonicalReader) read(row *table.RawRow) *TextProduct {
 	}
 	p.addPaths(paths.en, paths.ar)
 
-	if column, found := row.Header.Find(ReportKeep); found && c.isReport {
-		p.keepFields(row.Cell(column).Text)
+	if c.isReport {
+		p.readAsOriginal(row)
 	}
 	return p
 }

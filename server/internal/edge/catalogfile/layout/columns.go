@@ -14,14 +14,17 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
 
-// metadataPrefix starts the name of a column that is one key of the metadata.
-const metadataPrefix = "metadata."
+// These start the name of a column that is one key of an object.
+const (
+	metadataPrefix = "metadata."
+	optionPrefix   = "variant_options."
+)
 
 // binding says where a column's cells go.
 type binding struct {
 	column int
 	to     field.Field
-	// name is the metadata key, for a column that may fold into metadata.
+	// name is the metadata key, for a column that may fold into metadata, or the name of an option.
 	name string
 }
 
@@ -34,8 +37,11 @@ func (all bindings) has(f field.Field) bool {
 
 // bindName says what a column of this name holds, in a shop of this currency.
 func bindName(name, currency string) binding {
-	if len(name) > len(metadataPrefix) && strings.EqualFold(name[:len(metadataPrefix)], metadataPrefix) {
-		return binding{to: field.Extra, name: name[len(metadataPrefix):]}
+	if key := keyAfter(metadataPrefix, name); key != "" {
+		return binding{to: field.Extra, name: key}
+	}
+	if key := keyAfter(optionPrefix, name); key != "" {
+		return binding{to: field.VariantOptions, name: key}
 	}
 
 	key := table.Key(name)
@@ -53,6 +59,14 @@ func bindName(name, currency string) binding {
 	default:
 		return binding{to: field.Extra, name: name}
 	}
+}
+
+// keyAfter returns what follows a prefix, which may be in any case, or "" if name has none.
+func keyAfter(prefix, name string) string {
+	if len(name) < len(prefix) || !strings.EqualFold(name[:len(prefix)], prefix) {
+		return ""
+	}
+	return name[len(prefix):]
 }
 
 func isKeyOf(f field.Field, key, currency string) bool {
@@ -113,7 +127,7 @@ func bindColumns(h *table.Header, options *batch.Options) bindings {
 // rows, or to a product that it returned.
 func isAddedByHub(h *table.Header, column int) bool {
 	switch h.Keys[column] {
-	case ReportError, ReportRow, ReportLine, ReportKeep, ReportOriginal:
+	case ReportError, ReportRow, ReportLine, ReportKeep, ReportOriginal, ReportRules:
 		return isReport(h)
 	case "content_version", "updated_at", "reported_stock_qty", "held_qty":
 		return h.Has("content_version")
@@ -143,11 +157,11 @@ func CheckColumnMap(columnMap map[string]string) error {
 	return nil
 }
 
-// MappableFields lists the keys of a column map, but for metadata.
+// MappableFields lists the keys of a column map, but for the objects and what only the hub writes.
 func MappableFields(currency string) []string {
 	var names []string
 	for f := range field.CanonicalCount {
-		if f != field.Brand && f != field.Metadata {
+		if !slices.Contains([]field.Field{field.Brand, field.Metadata, field.VariantOptions, field.ScheduledFils}, f) {
 			names = append(names, f.Name(currency))
 		}
 	}

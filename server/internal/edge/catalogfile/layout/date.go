@@ -44,12 +44,10 @@ const (
 	meridiemGroup
 )
 
-// readDate returns each moment that text could mean: two for 1/2/2026, and none
-// if it is no date. A time with no offset is UTC.
+// readDate returns each moment that text could mean: two for 1/2/2026, of which the first
+// is in January, and none if it is no date. A time with no offset is UTC.
 func readDate(text string) []time.Time {
-	text = strings.Map(fold.Digit, text)
-	text = strings.Join(strings.Fields(text), " ")
-
+	text = plainDate(text)
 	if days, err := strconv.ParseFloat(text, 64); err == nil && days > minExcelDays && days < maxExcelDays {
 		sinceEpoch := time.Duration(days * float64(day))
 		return []time.Time{excelEpoch.Add(sinceEpoch).Round(time.Second)}
@@ -63,6 +61,11 @@ func readDate(text string) []time.Time {
 		}
 	}
 	return readNumericDate(text)
+}
+
+// plainDate returns a date with ASCII digits and single spaces.
+func plainDate(text string) string {
+	return strings.Join(strings.Fields(strings.Map(fold.Digit, text)), " ")
 }
 
 type calendarDate struct {

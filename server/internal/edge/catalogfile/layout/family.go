@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 )
 
 // noFamily is the family of a row that stands alone.
@@ -17,6 +19,8 @@ type families struct {
 	ofRow   []string
 	aliases map[string]string
 	lastRow map[string]int
+	// dateOrder is learnt in the same pass.
+	dateOrder dateOrder
 }
 
 // previous returns the family of the last row that was seen.
@@ -44,6 +48,7 @@ func ownFamily(row *mappedRow) string {
 func (pl *platform) findFamilies(source *Source) (*families, error) {
 	found := &families{ofRow: []string{noFamily}, aliases: map[string]string{}, lastRow: map[string]int{}}
 	err := pl.eachMappedRow(source, func(row *mappedRow) error {
+		found.dateOrder.learn(row)
 		name := pl.familyOf(row, found)
 		found.ofRow = append(found.ofRow, strings.Clone(name))
 		return nil
@@ -63,7 +68,7 @@ func (pl *platform) findFamilies(source *Source) (*families, error) {
 // eachVariant emits a family's variants once its last row has been read.
 func (pl *platform) eachVariant(source *Source, emit func(variant) error) error {
 	if pl.familyOf == nil {
-		return pl.eachMappedRow(source, func(row *mappedRow) error { return emit(variant{own: row}) })
+		return pl.eachLoneRow(source, emit)
 	}
 	all, err := pl.findFamilies(source)
 	if err != nil {
@@ -72,6 +77,7 @@ func (pl *platform) eachVariant(source *Source, emit func(variant) error) error 
 
 	waiting := map[string][]*mappedRow{}
 	return pl.eachMappedRow(source, func(row *mappedRow) error {
+		row.dateOrder = all.dateOrder
 		name := all.ofRow[row.Number]
 		if row.rowErr != nil {
 			// Its cells may be in the wrong columns, so it is nobody's parent or variant.
@@ -88,6 +94,26 @@ func (pl *platform) eachVariant(source *Source, emit func(variant) error) error 
 		family := waiting[name]
 		delete(waiting, name)
 		return pl.emitFamily(family, emit)
+	})
+}
+
+// eachLoneRow emits each row as a product. It reads a table twice only if that has a sale's dates.
+func (pl *platform) eachLoneRow(source *Source, emit func(variant) error) error {
+	var order dateOrder
+	dateColumns := slices.Concat(pl.columns[field.SaleFrom], pl.columns[field.SaleTo])
+	if len(source.tables) > 0 && source.tables[0].Header.Has(dateColumns...) {
+		err := pl.eachMappedRow(source, func(row *mappedRow) error {
+			order.learn(row)
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+
+	return pl.eachMappedRow(source, func(row *mappedRow) error {
+		row.dateOrder = order
+		return emit(variant{own: row})
 	})
 }
 

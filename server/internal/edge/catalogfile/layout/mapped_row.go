@@ -30,6 +30,8 @@ type mappedRow struct {
 	hasColumn map[field.Field]bool
 	// partial says that a blank cell means nothing, and not that the field is empty.
 	partial bool
+	// dateOrder is that of its file.
+	dateOrder dateOrder
 }
 
 type fieldValue struct {
@@ -203,7 +205,7 @@ func cleanText(f field.Field, text string) string {
 	text = table.UnguardFormula(text)
 	if f.IsIdentifier() || f.IsNumber() || f == field.Family {
 		// An apostrophe keeps a spreadsheet from dropping the zeros of 0071.
-		return valid.Identifier(strings.TrimPrefix(text, "'"))
+		return valid.Identifier(unescapeEntities(strings.TrimPrefix(text, "'")))
 	}
 
 	switch f {
@@ -216,7 +218,7 @@ func cleanText(f field.Field, text string) string {
 
 var entity = regexp.MustCompile(`&#?\w+;`)
 
-// unescapeEntities reads the &amp; that platforms store in names. Only whole
+// unescapeEntities reads the &amp; that platforms store in names and SKUs. Only whole
 // entities count, so that "R&D" and "tea&copy" stay.
 func unescapeEntities(text string) string {
 	if !strings.Contains(text, "&") {

@@ -138,6 +138,10 @@ func countMark(marks *batch.Marks, cell table.Cell) {
 	}
 }
 
+func (n numeral) hasTwoReadings() bool {
+	return n.ifPoint != "" && n.ifComma != "" && n.ifPoint != n.ifComma
+}
+
 // hasPoint tells 1.250 from 1,250.
 func (n numeral) hasPoint() bool {
 	return strings.Contains(n.ifPoint, ".")
@@ -208,9 +212,8 @@ func (n numeral) ambiguous() error {
 // pointIsAssumed reports a numeral such as 1.250, where neither the uploader nor
 // any price says that a point is the decimal mark.
 func (n numeral) pointIsAssumed(options *batch.Options) bool {
-	hasTwoReadings := n.ifComma != "" && n.ifComma != n.ifPoint
 	pricesHavePoints := options.Marks.Point+options.Marks.PointAndThree > 0
-	return n.hasPoint() && hasTwoReadings && options.Decimal == "" && !pricesHavePoints
+	return n.hasPoint() && n.hasTwoReadings() && options.Decimal == "" && !pricesHavePoints
 }
 
 var errNotWhole = errors.New("must be a whole number")

@@ -27,7 +27,7 @@ func (p *TextProduct) Parse() *batch.Row {
 		DescEn:            p.parseText(field.DescEn),
 		DescAr:            p.parseText(field.DescAr),
 		PriceFils:         p.parseAmount(priceFields),
-		DiscountPriceFils: p.parseAmount(discountFields),
+		DiscountPriceFils: p.parseDiscount(),
 		StockQty:          p.parseWhole(field.StockQty),
 		TrackStock:        p.parseBool(field.TrackStock),
 		IsActive:          p.parseBool(field.IsActive),
@@ -35,12 +35,14 @@ func (p *TextProduct) Parse() *batch.Row {
 		CategoryPaths:     p.paths,
 		ImgUrls:           p.images,
 		MetadataJson:      p.foldMetadata(),
+		VariantGroup:      p.parseText(field.VariantGroup),
+		VariantOptions:    p.variantOptions,
+		AllowBackorder:    isTrue(p.parseBool(field.AllowBackorder)),
 	}
-	if p.fromPlatform {
-		p.settleSale(product)
-	}
-	if p.options.Merge {
-		p.omitted |= p.keptByMerge(product)
+	p.settleSale(product)
+	if p.options.Merge || p.fromPlatform {
+		p.omitted |= p.unmentioned(product)
+		p.addsMetadata = true
 	}
 
 	return &batch.Row{
@@ -51,7 +53,7 @@ func (p *TextProduct) Parse() *batch.Row {
 			Omitted:      p.omitted,
 			StandIns:     p.standIns,
 			MustExist:    p.options.Merge,
-			AddsMetadata: p.options.Merge,
+			AddsMetadata: p.addsMetadata,
 			Available:    p.available,
 		},
 		Warnings:  p.warnings,
@@ -61,11 +63,16 @@ func (p *TextProduct) Parse() *batch.Row {
 	}
 }
 
-// keptByMerge returns the fields that a merge leaves alone: those with no column, and
-// the blank ones that a product cannot do without. Any other blank cell clears its field.
-func (p *TextProduct) keptByMerge(product *jisrv1.Product) catalog.Fields {
+// keptIfBlank are the fields that a product cannot do without, but for its price and stock.
+var keptIfBlank = []field.Field{
+	field.SKU, field.TitleEn, field.TitleAr, field.TrackStock, field.IsActive, field.AllowBackorder,
+}
+
+// unmentioned returns the fields that a merge, or a file that is not canonical, leaves alone: those
+// with no column, and the blank ones that a product needs. Any other blank cell clears its field.
+func (p *TextProduct) unmentioned(product *jisrv1.Product) catalog.Fields {
 	kept := catalog.AllFields &^ p.given
-	for _, f := range []field.Field{field.SKU, field.TitleEn, field.TitleAr, field.TrackStock, field.IsActive} {
+	for _, f := range keptIfBlank {
 		if !p.hasText(f) {
 			kept |= f.Writes()
 		}
@@ -92,29 +99,32 @@ func (p *TextProduct) CountMarks(marks *batch.Marks) {
 	countMark(marks, p.cells[field.Discount])
 }
 
+func (p *TextProduct) parseDiscount() *int64 {
+	if p.hasText(field.DiscountFils) || p.hasText(field.Discount) {
+		return p.parseAmount(discountFields)
+	}
+	return p.parseWhole(field.ScheduledFils)
+}
+
 // parseAmount prefers the column of fils.
 func (p *TextProduct) parseAmount(amount amountFields) *int64 {
 	if p.hasText(amount.fils) {
 		return p.parseWhole(amount.fils)
 	}
-	if !p.hasText(amount.decimal) {
+	if !p.hasText(amount.decimal) || p.failIfDate(amount.decimal) {
 		return nil
 	}
 
-	read, err := readPrice(p.cells[amount.decimal], p.options)
+	fils, err := p.readPrice(p.cells[amount.decimal])
 	if err != nil {
 		p.failCell(amount.decimal, err)
 		return nil
 	}
-	if read.doubtful {
-		p.warn("mixed_decimals", "%s was read as %s, though other prices have a decimal comma.",
-			fault.Quote(p.text(amount.decimal)), money.Format(read.fils, 0))
-	}
-	return new(read.fils)
+	return &fils
 }
 
 func (p *TextProduct) parseWhole(f field.Field) *int64 {
-	if !p.hasText(f) {
+	if !p.hasText(f) || p.failIfDate(f) {
 		return nil
 	}
 	typed := parseNumeral(p.cells[f])
@@ -171,6 +181,10 @@ func (p *TextProduct) parseBool(f field.Field) *bool {
 		return nil
 	}
 	return &value
+}
+
+func isTrue(value *bool) bool {
+	return value != nil && *value
 }
 
 // readBool is not ok for text that is neither yes nor no.

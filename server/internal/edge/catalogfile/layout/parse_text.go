@@ -23,6 +23,8 @@ var (
 		"Save the original as CSV UTF-8")
 	errShortened = errors.New("was shortened by Excel, and its digits are lost. " +
 		"Format the column as text and enter it again")
+	errBecameDate = errors.New("is a date, as when Excel takes what was typed for one. " +
+		"Format the column as text or as a number, and enter it again")
 )
 
 var spreadsheetErrors = []string{
@@ -85,9 +87,21 @@ func isShortenedNumber(text string) bool {
 	return strings.ContainsAny(text, "eE") && shortenedNumber.MatchString(text)
 }
 
+// failIfDate reports whether it has failed the product for a cell that a workbook holds as a date.
+func (p *TextProduct) failIfDate(f field.Field) bool {
+	if !p.cells[f].IsDate {
+		return false
+	}
+	p.failCell(f, errBecameDate)
+	return true
+}
+
 // parseIdentifier never expands a shortened number. It fails the product only if
 // that is what the product is found by.
 func (p *TextProduct) parseIdentifier(f field.Field) string {
+	if p.failIfDate(f) {
+		return ""
+	}
 	if !isShortenedNumber(p.text(f)) {
 		return p.parseText(f)
 	}

@@ -20,6 +20,8 @@ type platform struct {
 	feedMark []string
 	// never are names that show a header to be some other file's.
 	never []string
+	// isLookalike reports a table that has the marks, but is more likely a shop's own sheet.
+	isLookalike func(*table.Header) bool
 
 	// columns names each field's columns. The first that has text wins, except for
 	// images and categories, which add up.
@@ -95,6 +97,9 @@ func (pl *platform) recognises(h *table.Header, _ *batch.Options) bool {
 			return false
 		}
 	}
+	if pl.isLookalike != nil && pl.isLookalike(h) {
+		return false
+	}
 	return !h.Has(pl.never...)
 }
 
@@ -109,22 +114,27 @@ func (pl *platform) countFields(h *table.Header) int {
 	return count
 }
 
-// checkHeader keeps a platform's stock or translation file from passing for
-// the products' full state.
+// checkHeader warns of a price, a stock or a category that is there under a name that is not the platform's.
 func (pl *platform) checkHeader(h *table.Header, options *batch.Options) ([]fault.Warning, error) {
-	hasPrices := h.Has(pl.columns[field.Price]...) || h.Has(pl.columns[field.Discount]...)
-	if hasPrices || options.Merge {
-		return nil, nil
+	var warnings []fault.Warning
+	for _, unread := range pl.unreadTellingColumns(h) {
+		warnings = append(warnings, fault.Warn("unread_column",
+			"The column %s is not one of the %s layout, and was not read. If it is the %s, upload with layout=sheet.",
+			fault.Quote(unread.name), enum.Name(options.Layout), unread.meaning))
 	}
-	return nil, fault.New(fault.Invalid,
-		"The file has the %s layout but no prices, so it would clear them. To change only its columns, use mode=merge.",
-		enum.Name(options.Layout))
+	return warnings, nil
 }
 
 func (pl *platform) read(source *Source, emit func(*TextProduct) error) error {
 	made := madeSKUs{}
 	return pl.eachVariant(source, func(v variant) error {
 		p := pl.product(v, source.options)
+		if source.file.IsList() && !source.options.Merge {
+			// A feed has no columns: it leaves out the tag of what a product lacks, such as a sale.
+			for f := range pl.columns {
+				p.given |= platformWrites(f)
+			}
+		}
 		made.checkUnique(p)
 		return emit(p)
 	})

@@ -17,16 +17,18 @@ var (
 	googlePrice        = keys("price", "السعر", "سعر")
 	googleLink         = keys("link", "الرابط", "رابط")
 	googleImage        = keys("image_link", "رابط الصورة", "رابط صورة")
+	googleQuantity     = keys("quantity", "quantity_to_sell_on_facebook", "inventory")
 	googleAvailability = keys("availability", "مدى التوفر", "التوفر", "التوافر", "مدى التوافر")
 )
 
 // The values of availability.
 var (
 	googleInStock = keys(
-		"in stock", "instock", "available for order", "limited availability", "preorder", "pre-order", "backorder",
-		"متوفر", "متاح", "في المخزون", "طلب مسبق",
+		"in stock", "instock", "available for order", "limited availability",
+		"متوفر", "متاح", "في المخزون",
 	)
-	googleSoldOut = keys(
+	googleBackorder = keys("preorder", "pre-order", "backorder", "طلب مسبق", "طلب مؤجل")
+	googleSoldOut   = keys(
 		"out of stock", "outofstock", "discontinued",
 		"غير متوفر", "غير متاح", "نفد", "نفد المخزون", "نفدت الكمية",
 	)
@@ -34,9 +36,10 @@ var (
 
 // A Google Merchant feed has a row for each thing that can be sold, and no parents.
 var google = &platform{
-	marks:    [][]string{googleID, googleTitle, slices.Concat(googleAvailability, googleImage)},
-	feedMark: googleID,
-	never:    keys("sku", "title_en"),
+	marks:       [][]string{googleID, googleTitle, slices.Concat(googleAvailability, googleImage)},
+	feedMark:    googleID,
+	never:       keys("sku", "title_en"),
+	isLookalike: googleIsLookalike,
 	columns: map[field.Field][]string{
 		field.SKU:          googleID,
 		field.Title:        googleTitle,
@@ -49,7 +52,8 @@ var google = &platform{
 		field.PathsEn:      keys("product_type", "نوع المنتج"),
 		field.Images:       slices.Concat(googleImage, keys("additional_image_link", "رابط صورة إضافية")),
 		field.Availability: googleAvailability,
-		field.StockQty:     keys("quantity", "quantity_to_sell_on_facebook"),
+		field.StockQty:     googleQuantity,
+		field.VariantGroup: keys("item_group_id"),
 	},
 	metadata: map[string][]string{
 		"link":                    googleLink,
@@ -58,14 +62,44 @@ var google = &platform{
 		"item_group_id":           keys("item_group_id"),
 		"color":                   keys("color", "اللون"),
 		"size":                    keys("size", "المقاس"),
+		"material":                keys("material"),
+		"pattern":                 keys("pattern"),
 		"google_product_category": keys("google_product_category"),
 	},
 	finish: googleFinish,
 }
 
+// googleIsLookalike knows a sheet by a stock or a category under a name that Google does not use,
+// unless it also has the availability and the link that every feed must.
+func googleIsLookalike(h *table.Header) bool {
+	if h.Has(googleAvailability...) && h.Has(googleLink...) {
+		return false
+	}
+	hasOtherStock := h.Has(usualStockNames...) && !h.Has(googleQuantity...)
+	return hasOtherStock || h.Has(usualCategoryNames...)
+}
+
+// googleOptions are the attributes in which the items of a group differ.
+var googleOptions = []string{"color", "size", "material", "pattern"}
+
+func googleSetVariant(v variant, p *TextProduct) {
+	p.cells[field.VariantGroup].Text = shortened(v.own.text(field.VariantGroup))
+	if !p.hasText(field.VariantGroup) {
+		return
+	}
+	for _, extra := range v.own.extras {
+		if slices.Contains(googleOptions, extra.name) {
+			p.setOption(extra.name, shortened(extra.cell.Text))
+		}
+	}
+}
+
 func googleFinish(v variant, p *TextProduct) {
 	// One cell has both dates.
-	p.saleFrom, p.saleTo, _ = strings.Cut(p.saleFrom, "/")
+	from, to, _ := strings.Cut(p.text(field.SaleFrom), "/")
+	p.cells[field.SaleFrom].Text = from
+	p.cells[field.SaleTo].Text = to
+	googleSetVariant(v, p)
 
 	availability := v.own.text(field.Availability)
 	// Some feeds give it as a schema.org address.
@@ -73,8 +107,13 @@ func googleFinish(v variant, p *TextProduct) {
 	switch {
 	case slices.Contains(googleSoldOut, word):
 		p.setSoldOut()
+		p.setBool(field.AllowBackorder, false)
 	case slices.Contains(googleInStock, word):
 		p.available = true
+		p.setBool(field.AllowBackorder, false)
+	case slices.Contains(googleBackorder, word):
+		p.available = true
+		p.setBool(field.AllowBackorder, true)
 	case word != "":
 		p.fail(fault.Field("availability", "must be in stock, out of stock, preorder or backorder, not %s.",
 			fault.Quote(availability)))

@@ -12,7 +12,8 @@ var googleFile string
 
 func TestGoogleMerchant(t *testing.T) {
 	filetest.Read(t, googleFile).Want(`{"layout":"google"}`).Want(filetest.Rows(
-		`{"sku":"A","barcode":"007","price_fils":21100,"discount_price_fils":null,"stock_qty":null,
+		`{"sku":"A","barcode":"007","price_fils":21100,"discount_price_fils":20000,"stock_qty":null,
+			"discount_starts_at":"2026-05-31T21:00:00Z","discount_ends_at":"2026-06-19T20:00:00Z",
 			"category_paths":[{"en":["Food, Drink","Tea"]}],"img_urls":["*","*"]}`,
 		`{"sku":"B","stock_qty":0}`,
 		filetest.Refused("is in USD"),

@@ -18,28 +18,30 @@ var magento = &platform{
 		keys("store_view_code", "attribute_set_code", "product_online", "product_websites"),
 	},
 	columns: map[field.Field][]string{
-		field.SKU:            keys("sku"),
-		field.ExternalID:     keys("entity_id"),
-		field.Barcode:        keys("barcode", "ean", "gtin", "upc"),
-		field.StoreView:      keys("store_view_code"),
-		field.Kind:           keys("product_type"),
-		field.PathsEn:        keys("categories"),
-		field.Title:          keys("name"),
-		field.Desc:           keys("description"),
-		field.ShortDesc:      keys("short_description"),
-		field.Status:         keys("product_online"),
-		field.Price:          keys("price"),
-		field.Discount:       keys("special_price"),
-		field.SaleFrom:       keys("special_price_from_date", "special_from_date"),
-		field.SaleTo:         keys("special_price_to_date", "special_to_date"),
-		field.Images:         keys("base_image", "small_image", "thumbnail_image", "additional_images"),
-		field.Brand:          keys("brand", "manufacturer"),
-		field.Attributes:     keys("additional_attributes"),
-		field.StockQty:       keys("qty"),
-		field.Availability:   keys("is_in_stock"),
-		field.Tracker:        keys("manage_stock"),
-		field.TrackerDefault: keys("use_config_manage_stock"),
-		field.Variations:     keys("configurable_variations"),
+		field.SKU:              keys("sku"),
+		field.ExternalID:       keys("entity_id"),
+		field.Barcode:          keys("barcode", "ean", "gtin", "upc"),
+		field.StoreView:        keys("store_view_code"),
+		field.Kind:             keys("product_type"),
+		field.PathsEn:          keys("categories"),
+		field.Title:            keys("name"),
+		field.Desc:             keys("description"),
+		field.ShortDesc:        keys("short_description"),
+		field.Status:           keys("product_online"),
+		field.Price:            keys("price"),
+		field.Discount:         keys("special_price"),
+		field.SaleFrom:         keys("special_price_from_date", "special_from_date"),
+		field.SaleTo:           keys("special_price_to_date", "special_to_date"),
+		field.Images:           keys("base_image", "small_image", "thumbnail_image", "additional_images"),
+		field.Brand:            keys("brand", "manufacturer"),
+		field.Attributes:       keys("additional_attributes"),
+		field.StockQty:         keys("qty"),
+		field.Availability:     keys("is_in_stock"),
+		field.Tracker:          keys("manage_stock"),
+		field.TrackerDefault:   keys("use_config_manage_stock"),
+		field.AllowBackorder:   keys("allow_backorders", "backorders"),
+		field.BackorderDefault: keys("use_config_backorders"),
+		field.Variations:       keys("configurable_variations"),
 	},
 	metadata: map[string][]string{
 		"url_key":                keys("url_key"),
@@ -217,10 +219,26 @@ func magentoFinish(v variant, p *TextProduct) {
 		p.setBool(field.IsActive, slices.Contains(yesWords, status))
 	}
 
+	magentoSetBackorder(v.own, p)
 	switch {
 	case isNo(v.own.text(field.TrackerDefault)) && isNo(v.own.text(field.Tracker)):
 		p.setUncounted()
 	case isNo(v.own.text(field.Availability)):
 		p.setSoldOut()
+	}
+}
+
+// magentoSetBackorder reads 0 for no, 1 for yes and 2 for yes with a notice. Magento
+// sells nothing that is marked out of stock, whatever this says.
+func magentoSetBackorder(row *mappedRow, p *TextProduct) {
+	setting := row.text(field.AllowBackorder)
+	switch {
+	case setting == "":
+	case isNo(row.text(field.Availability)):
+		p.setBool(field.AllowBackorder, false)
+	case isYes(row.text(field.BackorderDefault)) && isNo(setting):
+		// The store's own setting decides, and the file does not have it.
+	default:
+		p.setBool(field.AllowBackorder, setting == "2" || isYes(setting))
 	}
 }

@@ -24,12 +24,15 @@ func TestMagento(t *testing.T) {
 		`{"sku":"tea","title_en":"Tea","title_ar":"شاي",
 			"is_active":false,"track_stock":false,"discount_price_fils":null,
 			"warnings":["sale_not_lower"]}`,
-		filetest.Refused("either way round"),
+		`{"discount_price_fils":2000,"discount_ends_at":"2026-06-08T00:00:00Z"}`,
 	))
 
-	endedEitherWay := strings.Replace(magentoFile, "6/7/26", "1/2/26", 1)
+	unsettled := strings.NewReplacer(`"6/13/26, 9:10 AM"`, "2026-06-13", "12/31/26", "2026-12-31").Replace(magentoFile)
+	filetest.Read(t, unsettled).Want(filetest.Rows(`{}`, `{}`, filetest.Refused("either way round")))
+
+	endedEitherWay := strings.Replace(unsettled, "6/7/26", "1/2/26", 1)
 	filetest.Read(t, endedEitherWay).Want(filetest.Rows(
-		`{"img_urls":["/r/u/rug.jpg"],"warnings":["relative_images","sale_ends"]}`,
+		`{"img_urls":["/r/u/rug.jpg"],"warnings":["relative_images"]}`,
 		`{}`,
 		`{"discount_price_fils":null,"stock_qty":0}`,
 	))

@@ -23,21 +23,22 @@ var shopify = &platform{
 	// Its inventory export has a row for each location, and no products.
 	never: keys("Location"),
 	columns: map[field.Field][]string{
-		field.Family:   keys("Handle", "URL handle"),
-		field.Title:    keys("Title"),
-		field.Desc:     keys("Body (HTML)", "Description"),
-		field.Brand:    keys("Vendor"),
-		field.PathsEn:  keys("Product Category", "Standardized Product Type"),
-		field.IsActive: keys("Published", "Published on online store"),
-		field.Status:   keys("Status"),
-		field.SKU:      keys("Variant SKU", "SKU"),
-		field.Barcode:  keys("Variant Barcode", "Barcode"),
-		field.Price:    keys("Variant Compare At Price", "Compare-at price"),
-		field.Discount: keys("Variant Price", "Price"),
-		field.StockQty: keys("Variant Inventory Qty", "Inventory quantity"),
-		field.Tracker:  keys("Variant Inventory Tracker", "Inventory tracker"),
-		field.Images:   keys("Variant Image", "Variant image URL"),
-		field.Gallery:  keys("Image Src", "Product image URL"),
+		field.Family:         keys("Handle", "URL handle"),
+		field.Title:          keys("Title"),
+		field.Desc:           keys("Body (HTML)", "Description"),
+		field.Brand:          keys("Vendor"),
+		field.PathsEn:        keys("Product Category", "Standardized Product Type"),
+		field.IsActive:       keys("Published", "Published on online store"),
+		field.Status:         keys("Status"),
+		field.SKU:            keys("Variant SKU", "SKU"),
+		field.Barcode:        keys("Variant Barcode", "Barcode"),
+		field.Price:          keys("Variant Compare At Price", "Compare-at price"),
+		field.Discount:       keys("Variant Price", "Price"),
+		field.StockQty:       keys("Variant Inventory Qty", "Inventory quantity"),
+		field.Tracker:        keys("Variant Inventory Tracker", "Inventory tracker"),
+		field.Images:         keys("Variant Image", "Variant image URL"),
+		field.AllowBackorder: keys("Variant Inventory Policy", "Continue selling when out of stock"),
+		field.Gallery:        keys("Image Src", "Product image URL"),
 	},
 	optionName:  "Option# Name",
 	optionValue: "Option# Value",
@@ -112,8 +113,8 @@ func shopifyFinish(v variant, p *TextProduct) {
 	if v.parent != nil && v.parent.partial {
 		p.omitted |= catalog.TitleEn | catalog.TitleAr
 	}
-	if v.own.hasColumn[field.Gallery] {
-		p.given |= catalog.Images
+	if policy := v.own.key(field.AllowBackorder); policy != "" {
+		p.setBool(field.AllowBackorder, policy == "continue" || isYes(policy))
 	}
 
 	switch {
@@ -138,6 +139,10 @@ func shopifySetPrices(v variant, p *TextProduct) {
 		p.given |= catalog.Price | catalog.Discount
 	case v.own.hasColumn[field.Price]:
 		p.fail(fault.New(fault.Invalid, "A compare-at price needs the price column beside it."))
+	}
+
+	if p.text(field.Discount) == "" {
+		p.omitted |= catalog.Discount
 	}
 
 	// Unless there are both, what is charged is the regular price.

@@ -23,7 +23,7 @@ func TestOnlyAPlatformsOwnExportIsTakenForIt(t *testing.T) {
 	filetest.Read(t, "Handle,Title,Option1 Value,SKU,Location,Available\na,Tee,S,A,Amman,3\n").
 		Want(`{"layout":"sheet"}`)
 	filetest.Read(t, "Handle,Title,Variant SKU\na,Tee,A\n").
-		Fails("invalid_argument", "no prices")
+		Want(`{"layout":"shopify"}`)
 }
 
 func TestNoSKUIsMadeTwice(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
@@ -20,24 +21,25 @@ var wooCommerce = &platform{
 		keys("Type", "Published", "In stock?", "Visibility in catalog", "Sale price"),
 	},
 	columns: map[field.Field][]string{
-		field.ExternalID:   keys("ID"),
-		field.Kind:         keys("Type"),
-		field.SKU:          keys("SKU"),
-		field.Barcode:      keys(wooBarcode),
-		field.Title:        keys("Name"),
-		field.Status:       keys("Published"),
-		field.ShortDesc:    keys("Short description"),
-		field.Desc:         keys("Description"),
-		field.SaleFrom:     keys("Date sale price starts"),
-		field.SaleTo:       keys("Date sale price ends"),
-		field.Availability: keys("In stock?"),
-		field.StockQty:     keys("Stock"),
-		field.Discount:     keys("Sale price"),
-		field.Price:        keys("Regular price"),
-		field.PathsEn:      keys("Categories"),
-		field.Images:       keys("Images"),
-		field.Family:       keys("Parent"),
-		field.Brand:        keys("Brands", "العلامات التجارية", "Marken", "Marques", "Marcas"),
+		field.ExternalID:     keys("ID"),
+		field.Kind:           keys("Type"),
+		field.SKU:            keys("SKU"),
+		field.Barcode:        keys(wooBarcode),
+		field.Title:          keys("Name"),
+		field.Status:         keys("Published"),
+		field.ShortDesc:      keys("Short description"),
+		field.Desc:           keys("Description"),
+		field.SaleFrom:       keys("Date sale price starts"),
+		field.SaleTo:         keys("Date sale price ends"),
+		field.Availability:   keys("In stock?"),
+		field.StockQty:       keys("Stock"),
+		field.AllowBackorder: keys("Backorders allowed?"),
+		field.Discount:       keys("Sale price"),
+		field.Price:          keys("Regular price"),
+		field.PathsEn:        keys("Categories"),
+		field.Images:         keys("Images"),
+		field.Family:         keys("Parent"),
+		field.Brand:          keys("Brands", "العلامات التجارية", "Marken", "Marques", "Marcas"),
 	},
 	optionName:    "Attribute # name",
 	optionValue:   "Attribute # value(s)",
@@ -111,10 +113,37 @@ func wooFinish(v variant, p *TextProduct) {
 	case isNo(v.text(field.Availability)):
 		p.setSoldOut()
 	case v.own.hasColumn[field.StockQty]:
-		p.setUncounted()
-		p.available = true
+		wooSetUncounted(v, p)
 	default:
 		p.available = v.text(field.Availability) != ""
+	}
+	wooSetBackorder(v, p)
+}
+
+// wooSetUncounted is for a blank stock. Unless the row says that it is in stock, that changes no stored product.
+func wooSetUncounted(v variant, p *TextProduct) {
+	p.setUncounted()
+	p.available = v.text(field.Availability) != ""
+	if !p.available {
+		p.omitted |= catalog.TrackStock
+	}
+}
+
+// wooSetBackorder reads 1, 0 or notify. Where stock is not counted, WooCommerce goes by "In stock?" alone.
+func wooSetBackorder(v variant, p *TextProduct) {
+	row := v.own
+	if row.key(field.StockQty) == "parent" {
+		row = v.parent
+	}
+	setting := row.key(field.AllowBackorder)
+	switch {
+	case v.key(field.Availability) == "backorder":
+		p.setBool(field.AllowBackorder, true)
+	case setting == "":
+	case row.text(field.StockQty) == "" && isNo(v.text(field.Availability)):
+		p.setBool(field.AllowBackorder, false)
+	default:
+		p.setBool(field.AllowBackorder, setting == "notify" || isYes(setting))
 	}
 }
 
@@ -145,6 +174,7 @@ var wooFixedColumns = [39]string{
 	10: "Date sale price ends",
 	13: "In stock?",
 	14: "Stock",
+	16: "Backorders allowed?",
 	24: "Sale price",
 	25: "Regular price",
 	26: "Categories",
@@ -196,7 +226,8 @@ func wooFixedColumnsOf(t *table.Table) []string {
 	// In any language, the weight has its unit in brackets.
 	isOldVersion := strings.Contains(t.Written[oldWeight], "(")
 	if isOldVersion {
-		names = slices.Delete(names, oldWeight, oldWeight+1)
+		lowStock := slices.Index(names, "Stock") + 1
+		names = slices.Delete(names, lowStock, lowStock+1)
 	}
 	return names
 }

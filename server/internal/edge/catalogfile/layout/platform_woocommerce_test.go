@@ -19,11 +19,11 @@ func TestWooCommerce(t *testing.T) {
 	filetest.Read(t, wooFile).Want(`{"layout":"woocommerce"}`).Want(filetest.Rows(
 		`{"sku":"jam","external_id":"15","title_en":"Jam","desc_en":"One\ntwo",
 			"is_active":false,"discount_price_fils":5000,"track_stock":false,
-			"warnings":["title_filled","sale_ends"]}`,
+			"discount_ends_at":"2026-06-21T00:00:00Z","warnings":["title_filled"]}`,
 		Object(cup, `"sku":"cup-s","title_en":"Cup - Small",
 			"price_fils":2500,"discount_price_fils":1500,"stock_qty":7`),
 		Object(cup, `"sku":"id-12","title_en":"Cup - Large",
-			"discount_price_fils":null,"stock_qty":0,"track_stock":true`),
+			"discount_price_fils":3000,"discount_ends_at":"2026-06-20T00:00:00Z","stock_qty":0,"track_stock":true`),
 	))
 }
 

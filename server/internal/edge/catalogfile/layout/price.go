@@ -1,36 +1,112 @@
 package layout
 
 import (
+	"errors"
 	"fmt"
+	"math/big"
 	"slices"
 	"strings"
 
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/money"
-	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
 
-type price struct {
-	fils int64
-	// doubtful says that the file's other prices have another decimal mark.
-	doubtful bool
+// readPrice reads a cell in the shop's currency, as fils.
+func (p *TextProduct) readPrice(cell table.Cell) (int64, error) {
+	typed := parseNumeral(cell)
+	if err := checkCurrency(typed.unit, p.options.Currency); err != nil {
+		return 0, err
+	}
+	text, err := p.chooseReading(typed, cell.Text)
+	if err != nil {
+		return 0, err
+	}
+
+	fils, err := money.ParsePrice(text)
+	if p.fromPlatform && errors.Is(err, money.ErrTooFine) {
+		return p.roundToFils(text)
+	}
+	return fils, err
 }
 
-// readPrice reads a cell in the shop's currency.
-func readPrice(cell table.Cell, options *batch.Options) (price, error) {
-	typed := parseNumeral(cell)
-	if err := checkCurrency(typed.unit, options.Currency); err != nil {
-		return price{}, err
+// chooseReading returns a price in plain decimal, and warns where it could have been another.
+func (p *TextProduct) chooseReading(n numeral, typed string) (string, error) {
+	markIsOpen := n.hasTwoReadings() && p.options.Decimal == ""
+	if markIsOpen && HasWholePrices(p.options.Currency) {
+		return p.chooseAmongWholePrices(n, typed)
 	}
-	chosen, err := typed.choose(options)
+
+	chosen, err := n.choose(p.options)
+	if chosen.doubtful {
+		p.warn("mixed_decimals", "%s was read as %s, though other prices have a decimal comma.",
+			fault.Quote(typed), withoutLastZeros(chosen.text))
+	}
+	return chosen.text, err
+}
+
+// chooseAmongWholePrices reads 25,000 and 25.000 as thousands, unless other prices have that mark as
+// their decimal one. In a canonical file 25.000 is the contract's own form of 25, and is only warned of.
+func (p *TextProduct) chooseAmongWholePrices(n numeral, typed string) (string, error) {
+	marks := p.options.Marks
+	if !n.hasPoint() && marks.Comma == 0 {
+		return n.ifPoint, nil
+	}
+	if !n.hasPoint() {
+		chosen, err := n.choose(p.options)
+		return chosen.text, err
+	}
+
+	if p.fromPlatform && !p.fromReport && marks.Point == 0 {
+		p.warn("point_as_thousands",
+			"%s was read as %s, since prices in %s have no decimals. If it has, upload with decimal=point.",
+			fault.Quote(typed), n.ifComma, p.options.Currency)
+		return n.ifComma, nil
+	}
+	chosen, err := n.choose(p.options)
 	if err != nil {
-		return price{}, err
+		return "", err
 	}
-	fils, err := money.ParsePrice(chosen.text)
+	p.warn("point_as_decimal",
+		"%s was read as %s, though prices in %s seldom have decimals. If it is %s, upload with decimal=comma.",
+		fault.Quote(typed), withoutLastZeros(chosen.text), p.options.Currency, n.ifComma)
+	return chosen.text, nil
+}
+
+// withoutLastZeros is for a number that has a decimal point.
+func withoutLastZeros(number string) string {
+	return strings.TrimSuffix(strings.TrimRight(number, "0"), ".")
+}
+
+// wholeCurrencies have no smaller unit, or one that is worth too little to be in a price.
+var wholeCurrencies = strings.Fields(
+	"IQD LBP SYP IRR YER SDG SOS DJF KMF IDR JPY KRW VND CLP COP PYG ISK HUF UZS " +
+		"LAK KHR MMK MNT UGX TZS RWF BIF GNF MGA XAF XOF XPF")
+
+// HasWholePrices reports whether prices in a currency have no decimals in practice.
+func HasWholePrices(currency string) bool {
+	return slices.Contains(wholeCurrencies, currency)
+}
+
+// maxRoundedLength is past any number that a program prints, and bounds the arithmetic.
+const maxRoundedLength = 64
+
+// roundToFils rounds a half up.
+func (p *TextProduct) roundToFils(text string) (int64, error) {
+	if len(text) > maxRoundedLength {
+		return 0, money.ErrSyntax
+	}
+	exact, ok := new(big.Rat).SetString(text)
+	if !ok {
+		return 0, money.ErrSyntax
+	}
+	fils, err := money.ParsePrice(exact.FloatString(3))
 	if err != nil {
-		return price{}, err
+		return 0, err
 	}
-	return price{fils: fils, doubtful: chosen.doubtful}, nil
+	p.warn("rounded_price", "%s has more than three decimals, and was rounded to %s.",
+		fault.Quote(text), money.Format(fils, 0))
+	return fils, nil
 }
 
 var withoutDotsAndSpaces = strings.NewReplacer(".", "", " ", "")

@@ -33,9 +33,10 @@ type TextProduct struct {
 	Origin
 	options *batch.Options
 
-	cells  [field.SingleCount]table.Cell
-	paths  []*jisrv1.CategoryPath
-	images []string
+	cells          [field.SingleCount]table.Cell
+	paths          []*jisrv1.CategoryPath
+	images         []string
+	variantOptions map[string]string
 	// metadata is a whole object; extras are the columns that fold into it.
 	metadata string
 	extras   table.Object
@@ -43,15 +44,19 @@ type TextProduct struct {
 	// given are the fields that the file has a column for.
 	given catalog.Fields
 	// These are as in catalog.Input.
-	omitted, standIns catalog.Fields
-	available         bool
+	omitted, standIns       catalog.Fields
+	available, addsMetadata bool
 
-	// fromPlatform says that an odd stock or sale price is mended with a warning, and not refused.
+	// fromPlatform says that its file is not canonical. An odd number or sale is then mended
+	// with a warning, and not refused, and only the given fields are written.
 	fromPlatform bool
-	madeSKU      bool
+	// fromReport says that the hub wrote its cells, in a report of refused rows.
+	fromReport bool
+	madeSKU    bool
 	// compareAt says that the discount is what is charged, even if it is no lower.
-	compareAt        bool
-	saleFrom, saleTo string
+	compareAt bool
+	// dateOrder is what the other dates of its file show.
+	dateOrder dateOrder
 
 	warnings []fault.Warning
 	err      error
@@ -59,6 +64,8 @@ type TextProduct struct {
 	swallowed bool
 	// unreadable are the cells that could not be read as values.
 	unreadable []field.Field
+	// unreadableOptions is such a cell of options, which are no single field.
+	unreadableOptions string
 }
 
 func newTextProduct(origin Origin, options *batch.Options) *TextProduct {
@@ -72,6 +79,9 @@ func (p *TextProduct) UnreadableCells() iter.Seq2[field.Field, string] {
 			if !yield(f, p.text(f)) {
 				return
 			}
+		}
+		if p.unreadableOptions != "" {
+			yield(field.VariantOptions, p.unreadableOptions)
 		}
 	}
 }
@@ -117,7 +127,7 @@ func (p *TextProduct) setSoldOut() {
 	p.setBool(field.TrackStock, true)
 }
 
-// filled returns the fields that a platform's product has a value for.
+// filled returns the fields that the product has a value for.
 func (p *TextProduct) filled() catalog.Fields {
 	var fields catalog.Fields
 	for f := range field.SingleCount {
@@ -125,8 +135,8 @@ func (p *TextProduct) filled() catalog.Fields {
 			fields |= f.Writes()
 		}
 	}
-	if p.text(field.BrandEn) != "" {
-		fields |= catalog.BrandAr
+	if len(p.variantOptions) > 0 {
+		fields |= catalog.Variant
 	}
 	if len(p.paths) > 0 {
 		fields |= catalog.Categories
@@ -134,7 +144,7 @@ func (p *TextProduct) filled() catalog.Fields {
 	if len(p.images) > 0 {
 		fields |= catalog.Images
 	}
-	if !p.extras.IsZero() {
+	if p.metadata != "" || !p.extras.IsZero() {
 		fields |= catalog.Metadata
 	}
 	return fields

@@ -60,8 +60,9 @@ func (v variant) options() []option {
 func (pl *platform) product(v variant, options *batch.Options) *TextProduct {
 	p := newTextProduct(v.own.Origin, options)
 	p.fromPlatform = true
+	p.dateOrder = v.own.dateOrder
 	for f := range v.own.hasColumn {
-		p.given |= f.Writes()
+		p.given |= platformWrites(f)
 	}
 
 	// These never come from the parent.
@@ -76,20 +77,33 @@ func (pl *platform) product(v variant, options *batch.Options) *TextProduct {
 	pl.fillPaths(v, p)
 	v.fillMetadata(p)
 	pl.finish(v, p)
+	v.fillVariant(p)
 
-	// A platform may give these with no column of their own.
-	for _, f := range []field.Field{field.TrackStock, field.IsActive} {
-		if p.text(f) != "" {
-			p.given |= f.Writes()
-		}
+	// A platform may give a field with no column of its own.
+	filled := p.filled()
+	if p.hasText(field.BrandEn) {
+		filled |= catalog.BrandAr
 	}
+	p.given |= filled
 	if v.own.partial {
-		p.omitted |= catalog.AllFields &^ p.filled()
+		p.omitted |= catalog.AllFields &^ filled
 	}
 	if p.text(field.SKU) == "" && p.rowErr == nil {
 		v.fillSKU(p)
 	}
 	return p
+}
+
+// platformWrites is [field.Field.Writes] outside a canonical file, where Arabic paths can stand alone.
+func platformWrites(f field.Field) catalog.Fields {
+	switch f {
+	case field.PathsAr:
+		return catalog.Categories
+	case field.Gallery:
+		return catalog.Images
+	default:
+		return f.Writes()
+	}
 }
 
 func (v variant) fillPrices(p *TextProduct) {
@@ -101,8 +115,8 @@ func (v variant) fillPrices(p *TextProduct) {
 		sale = v.parent
 	}
 	p.cells[field.Discount] = sale.cell(field.Discount)
-	p.saleFrom = sale.text(field.SaleFrom)
-	p.saleTo = sale.text(field.SaleTo)
+	p.cells[field.SaleFrom] = sale.cell(field.SaleFrom)
+	p.cells[field.SaleTo] = sale.cell(field.SaleTo)
 }
 
 func (v variant) fillBrand(p *TextProduct) {
@@ -180,7 +194,7 @@ func (v variant) fillMetadata(p *TextProduct) {
 	if !options.IsZero() {
 		p.addPlatformExtra("options", table.Cell{Text: string(options.AppendTo(nil)), JSON: true})
 	}
-	if v.parent != v.own && v.parent.text(field.SKU) != "" {
+	if v.parentSKU() != "" {
 		p.addPlatformExtra("parent_sku", v.parent.cell(field.SKU))
 	}
 }

@@ -44,8 +44,11 @@ func (r *mappedRow) descriptions() bilingual {
 func (v variant) fillTitles(p *TextProduct) {
 	var values, valuesAr []string
 	for _, o := range v.options() {
-		values = append(values, o.value)
-		valuesAr = append(valuesAr, o.valueAr)
+		if isImageAddress(o.value) {
+			continue
+		}
+		values = append(values, unescapeEntities(o.value))
+		valuesAr = append(valuesAr, unescapeEntities(o.valueAr))
 	}
 	own := v.own.titles()
 	parent := v.parent.titles()
@@ -66,6 +69,11 @@ func (v variant) fillTitles(p *TextProduct) {
 		p.standIns |= catalog.TitleAr
 		p.warn("title_filled", "There is no Arabic title, so the English stands in for it.")
 	}
+}
+
+// isImageAddress reports the value of an option that is chosen by its picture.
+func isImageAddress(value string) bool {
+	return strings.HasPrefix(value, "https://") || strings.HasPrefix(value, "http://")
 }
 
 // titleWithOptions joins the options to a title, unless it is the variant's own and
@@ -91,6 +99,12 @@ func (v variant) fillDescriptions(p *TextProduct) {
 	parent := v.parent.descriptions()
 	p.setDescription(field.DescEn, cmp.Or(own.en, parent.en), catalog.TitleEn)
 	p.setDescription(field.DescAr, cmp.Or(own.ar, parent.ar), catalog.TitleAr)
+
+	// A blank description of either language clears that of the title's.
+	hasColumn := v.own.hasColumn[field.Desc]
+	if hasColumn && p.hasText(field.TitleEn) && !p.hasText(field.DescEn) && !p.hasText(field.DescAr) {
+		p.given |= catalog.DescEn | catalog.DescAr
+	}
 }
 
 // setDescription is given the title of the same language as f.
@@ -105,7 +119,15 @@ func (p *TextProduct) setDescription(f field.Field, text string, title catalog.F
 	}
 }
 
-const maxSKULength = 255
+const maxNameLength = 255
+
+// shortened returns a name that fits a SKU, a group or an option, and still differs from others.
+func shortened(name string) string {
+	if utf8.RuneCountInString(name) <= maxNameLength {
+		return name
+	}
+	return fmt.Sprintf("%.200s-%.8x", name, sha256.Sum256([]byte(name)))
+}
 
 // fillSKU gives a variant that has no SKU one that the next export will give it too.
 func (v variant) fillSKU(p *TextProduct) {
@@ -114,13 +136,14 @@ func (v variant) fillSKU(p *TextProduct) {
 		return
 	}
 	words := strings.Fields(strings.Join(parts, " "))
-	sku := strings.Join(words, "-")
-	if utf8.RuneCountInString(sku) > maxSKULength {
-		sku = fmt.Sprintf("%.200s-%.8x", sku, sha256.Sum256([]byte(sku)))
-	}
+	sku := shortened(strings.Join(words, "-"))
 
 	p.cells[field.SKU].Text = sku
 	p.madeSKU = true
+	if field.Named(p.options.MatchKey) != field.SKU {
+		// A product that is found by something else keeps the SKU that it has.
+		p.omitted |= catalog.SKU
+	}
 	p.warn("made_sku", "The row has no SKU, and was given %s.", fault.Quote(sku))
 }
 
