@@ -104,8 +104,9 @@ func (s *sheet) chooseOptionColumns() {
 		return
 	}
 
-	for _, c := range s.claiming(Attribute) {
-		if s.tellsNamesakesApart(c) {
+	// In the sheet's order, which is that of the options in a title.
+	for _, c := range s.columns {
+		if c.role == Attribute && !c.taken && (c.isPreferred || s.tellsNamesakesApart(c)) {
 			s.use(c, Attribute)
 		}
 	}

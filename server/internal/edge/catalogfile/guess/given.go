@@ -47,7 +47,8 @@ func (s *sheet) useGiven() {
 			c.isPreferred = true
 		case given.Role == Options && slices.Contains([]Role{OptionName, OptionValue, Variation}, c.role):
 		case given.Role == Options && !c.mostly(isObject):
-			s.use(c, Attribute)
+			c.role = Attribute
+			c.isPreferred = true
 		default:
 			s.use(c, given.Role)
 		}

@@ -97,7 +97,7 @@ func (v *vocabulary) add(heading, item string) {
 			v.values[Saying(list)] = map[string]bool{}
 		}
 		v.values[Saying(list)][valueKey(item)] = true
-	case "currency":
+	case "signs":
 		key := currencyKey(item)
 		v.currencies[key] = append(v.currencies[key], strings.Fields(list)...)
 	default:

@@ -95,9 +95,7 @@ func (want sample) currency() string {
 func (want sample) checkImport(t *testing.T, s *Shop, file string) {
 	s.Import("", file).Want(fmt.Sprintf(`{"layout":"~%s","processed_rows":%d,"errors":[]}`, want.Format, want.Sellable))
 
-	listed := &jisrv1.ListProductsResponse{}
-	Must(t, wire.Unmarshal([]byte(s.Owner.Get("/api/products?page_size=1000").Body), listed))
-	products := listed.GetProducts()
+	products := listProducts(t, s)
 	want.checkCounts(t, products)
 
 	for _, spot := range want.SpotChecks {
@@ -171,4 +169,45 @@ func (spot spotCheck) check(t *testing.T, product *jisrv1.Product) {
 		categories = append(categories, path.GetEn())
 	}
 	same("the categories", fmt.Sprintf("%q", categories), fmt.Sprintf("%q", spot.Categories))
+}
+
+// sheetSample is what the expected.json of the public sheets says of one.
+type sheetSample struct {
+	Currency string
+	Products int
+	Spots    []spotCheck
+}
+
+func TestPublicSheetsGiveTheirExpectedProducts(t *testing.T) {
+	t.Parallel()
+	folder := filepath.Join(Samples(t), "..", "sheets", "real")
+	text, err := os.ReadFile(filepath.Join(folder, "expected.json"))
+	Must(t, err)
+	var expected map[string]sheetSample
+	Must(t, json.Unmarshal(text, &expected))
+	Equal(t, "there are sheets", len(expected) > 0, true)
+
+	h := Start(t)
+	for name, want := range expected {
+		t.Run(name, func(t *testing.T) {
+			file, err := os.ReadFile(filepath.Join(folder, name))
+			Must(t, err)
+			s := NewShop(h.Operator(t, JSON), `"currency":"`+want.Currency+`"`)
+			s.Import("", string(file)).Want(fmt.Sprintf(`{"created_rows":%d,"errors":[]}`, want.Products))
+
+			products := listProducts(t, s)
+			for _, spot := range want.Spots {
+				index := slices.IndexFunc(products, spot.describes)
+				Equal(t, spot.SKU+spot.Title+" is there", index >= 0, true)
+				Equal(t, "the price of "+spot.SKU+spot.Title, products[index].GetPriceFils(), spot.Regular)
+			}
+			s.Import("", string(file)).Want(fmt.Sprintf(`{"unchanged_rows":%d}`, want.Products))
+		})
+	}
+}
+
+func listProducts(t *testing.T, s *Shop) []*jisrv1.Product {
+	listed := &jisrv1.ListProductsResponse{}
+	Must(t, wire.Unmarshal([]byte(s.Owner.Get("/api/products?page_size=1000").Body), listed))
+	return listed.GetProducts()
 }
