@@ -181,8 +181,6 @@ type column struct {
 	// values are those of the rows, with "" for a blank. filled are the others.
 	values, filled []string
 	taken          bool
-	// isPreferred puts it before the others of its role.
-	isPreferred bool
 }
 
 // sheet is a table whose columns are being given their roles.

@@ -18,6 +18,9 @@ const maxNameBytes = 200
 // MetadataPrefix starts the role of a column that is one key of the metadata.
 const MetadataPrefix = "metadata."
 
+// optionPrefix starts the contract's name for a column that is one option.
+const optionPrefix = "variant_options."
+
 // meaning is what a column's name says.
 type meaning struct {
 	entry
@@ -28,6 +31,8 @@ type meaning struct {
 	number int
 	// store is what the name has in brackets.
 	store string
+	// isPreferred puts its column before the others of its role.
+	isPreferred bool
 }
 
 // Knows reports whether a name is that of something a product has, or of its cost.
@@ -67,6 +72,10 @@ func meaningOf(name string) meaning {
 	}
 	if len(name) > len(MetadataPrefix) && strings.EqualFold(name[:len(MetadataPrefix)], MetadataPrefix) {
 		return meaning{entry: entry{role: Role(MetadataPrefix + name[len(MetadataPrefix):])}}
+	}
+
+	if strings.HasPrefix(name, optionPrefix) {
+		return meaning{entry: entry{role: Attribute}, isPreferred: true}
 	}
 
 	m := lookUpName(name)

@@ -91,10 +91,7 @@ func recogniseTables(file *table.File, options *batch.Options) (*Source, error) 
 		return nil, err
 	}
 	source.Warnings = append(source.Warnings, warnings...)
-	for _, name := range droppedColumns(found.layout, header) {
-		source.warn("unused_column", "The column %s is not one of the %s layout, and was not used. "+
-			"To use it, upload the file with layout=sheet.", fault.Quote(name), enum.Name(found.id))
-	}
+	source.warnOfDropped(found)
 	return source, nil
 }
 

@@ -78,6 +78,7 @@ func (sh *sheet) read(source *Source, emit func(*TextProduct) error) error {
 
 func (sh *sheet) product(row *sheetRow, counts *repeats) *TextProduct {
 	v := variant{own: row.mappedRow, parent: row.parent}
+	row.dateOrder = counts.dateOrder
 	counts.settleVariant(row, &v)
 
 	pl := &platform{pathSeparator: ',', finish: func(v variant, p *TextProduct) {
@@ -89,14 +90,11 @@ func (sh *sheet) product(row *sheetRow, counts *repeats) *TextProduct {
 	p := pl.product(v, sh.options)
 
 	// What is omitted is still given to a new product: a made SKU, or the heading as its category.
-	p.omitted |= catalog.AllFields &^ p.given
 	if p.madeSKU {
 		p.omitted |= catalog.SKU
 	}
-	for _, f := range []field.Field{field.TitleEn, field.TitleAr, field.TrackStock, field.IsActive} {
-		if !p.hasText(f) {
-			p.omitted |= f.Writes()
-		}
+	if !sh.hasColumn[field.Extra] && !sh.hasColumn[field.Metadata] {
+		p.omitted |= catalog.Metadata
 	}
 	if row.raw.Err == nil && !row.hasName() && !row.hasCode() {
 		p.fail(fault.New(fault.Invalid, "The row has neither a name nor a code."))
@@ -112,6 +110,12 @@ func (sh *sheet) finishDetails(row *sheetRow, p *TextProduct) {
 	}
 	if cell := row.cell(field.Metadata); cell.Text != "" {
 		p.setMetadata(cell)
+	}
+	if cell := row.cell(field.VariantOptions); cell.Text != "" {
+		p.readOptions("", cell)
+	}
+	if !sh.hasOptions() {
+		p.cells[field.VariantGroup] = row.cell(field.Family)
 	}
 	if len(p.paths) == 0 && row.isUnderCategory {
 		p.addPaths([][]string{{row.heading}}, nil)

@@ -15,8 +15,9 @@ import (
 
 // finishPrices leaves the stored price alone where the row has none.
 func (sh *sheet) finishPrices(row *sheetRow, p *TextProduct) {
-	p.cells[field.PriceFils] = row.cell(field.PriceFils)
-	p.cells[field.DiscountFils] = row.cell(field.DiscountFils)
+	for _, f := range []field.Field{field.PriceFils, field.DiscountFils, field.ScheduledFils} {
+		p.cells[f] = row.cell(f)
+	}
 	if sh.has(guess.Charged) {
 		p.setCharged(sh.cell(row.raw, guess.Charged))
 	}
@@ -29,7 +30,6 @@ func (sh *sheet) finishPrices(row *sheetRow, p *TextProduct) {
 	}
 
 	if !p.hasText(field.Price) && !p.hasText(field.PriceFils) {
-		p.omitted |= catalog.Price
 		// A row that says nothing of prices does not end a sale either.
 		if sh.has(guess.Price, guess.PriceFils) && !p.hasText(field.Discount) && !p.hasText(field.DiscountFils) {
 			p.omitted |= catalog.Discount
@@ -37,6 +37,7 @@ func (sh *sheet) finishPrices(row *sheetRow, p *TextProduct) {
 		return
 	}
 	sh.checkOnePrice(row, p)
+	sh.checkThousands(p)
 	sh.takeOff(row, p)
 }
 
@@ -80,6 +81,21 @@ func (sh *sheet) checkOnePrice(row *sheetRow, p *TextProduct) {
 	}
 }
 
+// checkThousands fails a row with 3.000 in a currency of hundredths, where no price shows
+// that the point is the decimal mark: it is as likely three thousand.
+func (sh *sheet) checkThousands(p *TextProduct) {
+	options := sh.options
+	hasThousandths := money.ToMinor(1, options.Currency) == 1
+	if hasThousandths || HasWholePrices(options.Currency) || options.Decimal != "" || options.Marks.Point > 0 {
+		return
+	}
+	for _, f := range []field.Field{field.Price, field.Discount} {
+		if n := parseNumeral(p.cells[f]); n.hasTwoReadings() && n.hasPoint() {
+			p.failCell(f, n.ambiguous())
+		}
+	}
+}
+
 // wholePercent is 100, in thousandths as money.ParsePrice gives it.
 const wholePercent = 100_000
 
@@ -90,35 +106,36 @@ func (sh *sheet) takeOff(row *sheetRow, p *TextProduct) {
 	if amountCell.Text == "" && percentCell.Text == "" {
 		return
 	}
-	regular, err := readPrice(p.cells[field.Price], sh.options)
-	if err != nil {
-		// Parse refuses the row for it.
+	// Parse reads the price again, and it is then that it warns or refuses.
+	regular, isPrice := sh.readAmount(p.cells[field.Price])
+	if !isPrice {
 		return
 	}
 
-	amount, isAmount := sh.readOff(amountCell)
+	amount, isAmount := sh.readAmount(amountCell)
 	percent, isPercent := sh.readPercent(percentCell)
-	off := max(amount, shareOf(regular.fils, percent))
-	disagree := amount > 0 && percent > 0 && !isClose(amount, shareOf(regular.fils, percent))
+	off := max(amount, shareOf(regular, percent))
+	disagree := amount > 0 && percent > 0 && !isClose(amount, shareOf(regular, percent))
 	switch {
-	case !isAmount || !isPercent || disagree || off >= regular.fils && off > 0:
+	case !isAmount || !isPercent || disagree || off >= regular && off > 0:
 		p.warn("unclear_discount", "The discount, %s, gives no sure sale price, and was left out.",
 			fault.Quote(strings.TrimSpace(amountCell.Text+" "+percentCell.Text)))
 		p.omitted |= catalog.Discount
 	case off > 0:
-		sale := money.ToMinor(regular.fils-off, sh.options.Currency)
+		sale := money.ToMinor(regular-off, sh.options.Currency)
 		fils, _ := money.FromMinor(sale, sh.options.Currency) // It is below a price that fitted.
 		p.cells[field.DiscountFils] = table.Cell{Text: strconv.FormatInt(fils, 10)}
 	}
 }
 
-// readOff returns 0 for a blank cell.
-func (sh *sheet) readOff(cell table.Cell) (int64, bool) {
+// readAmount returns 0 for a blank cell.
+func (sh *sheet) readAmount(cell table.Cell) (int64, bool) {
 	if cell.Text == "" {
 		return 0, true
 	}
-	read, err := readPrice(cell, sh.options)
-	return read.fils, err == nil && read.fils >= 0
+	scratch := &TextProduct{options: sh.options, fromPlatform: true}
+	fils, err := scratch.readPrice(cell)
+	return fils, err == nil && fils >= 0 && !cell.IsDate
 }
 
 // readPercent is not ok for a bare 0.2, which a workbook shows as 20% and may as well be 0.2%.
@@ -126,7 +143,7 @@ func (sh *sheet) readPercent(cell table.Cell) (int64, bool) {
 	bare := strings.TrimSpace(strings.Trim(cell.Text, "%٪"))
 	hasSign := bare != cell.Text
 	cell.Text = bare
-	percent, ok := sh.readOff(cell)
+	percent, ok := sh.readAmount(cell)
 	isFraction := percent > 0 && percent < wholePercent/100
 	return percent, ok && percent <= wholePercent && (hasSign || !isFraction)
 }
@@ -147,15 +164,21 @@ func isClose(a, b int64) bool {
 func (sh *sheet) finishStock(row *sheetRow, p *TextProduct) {
 	sh.setFlag(row, p, guess.TrackStock, field.TrackStock)
 	sh.setFlag(row, p, guess.Active, field.IsActive)
+	sh.setFlag(row, p, guess.Backorder, field.AllowBackorder)
 	if hidden := sh.cell(row.raw, guess.Hidden).Text; guess.Says(hidden, guess.Yes, guess.No) {
 		p.setBool(field.IsActive, guess.Says(hidden, guess.No))
 	}
 
-	count := p.text(field.StockQty)
-	if digitsOnly(count) && count != "" {
-		sh.dropUntracked(p)
-		return
+	if count := p.text(field.StockQty); count == "" || !digitsOnly(count) {
+		sh.readStockWords(row, p)
 	}
+	if isNo(p.text(field.TrackStock)) {
+		p.setUncounted()
+	}
+}
+
+func (sh *sheet) readStockWords(row *sheetRow, p *TextProduct) {
+	count := p.text(field.StockQty)
 	word := sh.cell(row.raw, guess.Availability).Text
 	if guess.Says(count, guess.InStock, guess.SoldOut, guess.Unlimited) {
 		word = count
@@ -173,13 +196,6 @@ func (sh *sheet) finishStock(row *sheetRow, p *TextProduct) {
 		p.setSoldOut()
 	case guess.Says(word, guess.InStock, guess.Yes):
 		p.available = true
-	}
-	sh.dropUntracked(p)
-}
-
-func (sh *sheet) dropUntracked(p *TextProduct) {
-	if isNo(p.text(field.TrackStock)) {
-		p.setUncounted()
 	}
 }
 

@@ -18,9 +18,9 @@ import (
 // These bound the memory and the time that guessing takes.
 const (
 	// cellsToSettle are kept of the rows under the header that scores best.
-	cellsToSettle   = 150_000
-	maxSampleLength = 160
-	maxNameLength   = 255
+	cellsToSettle       = 150_000
+	maxSampleLength     = 160
+	maxColumnNameLength = 255
 )
 
 // reading is one way to read a file as a sheet: a header, and a guess at its columns.
@@ -196,7 +196,7 @@ func namesOf(t, above *table.Table) [][]string {
 func distinctNames(written []string) []string {
 	names := make([]string, len(written))
 	for i, name := range written {
-		names[i] = printable(name, maxNameLength)
+		names[i] = printable(name, maxColumnNameLength)
 	}
 	names = table.NewHeader(names).Names
 

@@ -35,10 +35,6 @@ func fieldOfRole(role guess.Role) (field.Field, bool) {
 		return field.Price, true
 	case guess.Discount:
 		return field.Discount, true
-	case guess.SaleFrom:
-		return field.SaleFrom, true
-	case guess.SaleTo:
-		return field.SaleTo, true
 	case guess.Group:
 		return field.Family, true
 	}
@@ -82,7 +78,8 @@ func (sh *sheet) mapRow(raw *table.RawRow) *sheetRow {
 			row.addOption(optionName, cell)
 			optionName = ""
 		case guess.Attribute:
-			row.addOption(sh.plan.Names[use.Column], cell)
+			name := sh.plan.Names[use.Column]
+			row.addOption(cmp.Or(keyAfter(optionPrefix, name), name), cell)
 		case guess.ID:
 			row.id = cell.Text
 		default:
@@ -120,7 +117,7 @@ func (r *sheetRow) addCell(role guess.Role, cell table.Cell) {
 	case field.Images:
 		cell.Text = imageSeparator.ReplaceAllString(cell.Text, ", $1$2")
 	case field.Title, field.TitleEn, field.TitleAr:
-		// A name is often padded, or wrapped in its cell.
+		// A name is often padded with spaces.
 		cell.Text = strings.Join(strings.FieldsFunc(cell.Text, func(r rune) bool { return r == ' ' }), " ")
 	}
 	r.values = append(r.values, fieldValue{field: f, cell: cell})

@@ -15,6 +15,8 @@ import (
 // a made SKU does not depend on the order of the rows. It keeps hashes, to stay small.
 type repeats struct {
 	skus, barcodes, names, variants map[uint64]int
+	// dateOrder is learnt in the same pass.
+	dateOrder dateOrder
 }
 
 func hashOf(parts ...string) uint64 {
@@ -23,7 +25,7 @@ func hashOf(parts ...string) uint64 {
 	return hash.Sum64()
 }
 
-// countRepeats reads the sheet through, unless each row should have a code of its own.
+// countRepeats reads the sheet through, unless it has no dates and each row should have a code of its own.
 func (sh *sheet) countRepeats(source *Source) (*repeats, error) {
 	counts := &repeats{
 		skus:     map[uint64]int{},
@@ -31,10 +33,11 @@ func (sh *sheet) countRepeats(source *Source) (*repeats, error) {
 		names:    map[uint64]int{},
 		variants: map[uint64]int{},
 	}
-	if !sh.hasOptions() && sh.has(guess.SKU) {
+	if !sh.hasOptions() && sh.has(guess.SKU) && !sh.has(guess.SaleFrom, guess.SaleTo) {
 		return counts, nil
 	}
 	_, err := sh.eachProductRow(source, func(row *sheetRow) error {
+		counts.dateOrder.learn(row.mappedRow)
 		counts.skus[hashOf(row.text(field.SKU))]++
 		counts.barcodes[hashOf(row.text(field.Barcode))]++
 		counts.names[hashOf(row.name())]++
@@ -63,7 +66,7 @@ func (counts *repeats) settleVariant(row *sheetRow, v *variant) {
 	values := row.optionValues()
 	isPlain := len(values) == 1 && guess.Says(values[0], guess.PlainVariation)
 	if isPlain && counts.names[hashOf(row.name())] == 1 {
-		row.options = nil
+		row.options = make([]option, len(row.options))
 		v.parent = nil
 	}
 }

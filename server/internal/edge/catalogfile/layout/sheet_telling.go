@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/base/enum"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
@@ -58,6 +60,17 @@ func droppedColumns(l layout, h *table.Header) []string {
 		}
 	}
 	return dropped
+}
+
+// warnOfDropped tells of those columns that only the vocabulary knows. A platform warns of the plainest itself.
+func (s *Source) warnOfDropped(found knownLayout) {
+	for _, name := range droppedColumns(found.layout, s.tables[0].Header) {
+		isPlain := func(kind tellingKind) bool { return slices.Contains(kind.names, table.Key(name)) }
+		if !slices.ContainsFunc(tellingKinds, isPlain) {
+			s.warn("unread_column", "The column %s is not one of the %s layout, and was not read. "+
+				"To read it, upload with layout=sheet.", fault.Quote(name), enum.Name(found.id))
+		}
+	}
 }
 
 // isLookalike reports a shop's own sheet that has a platform's marks by chance: they are

@@ -67,8 +67,8 @@ func TestValuesTellWhatANameDoesNot(t *testing.T) {
 func TestASheetThatLooksLikeAFeedKeepsItsStockAndCategory(t *testing.T) {
 	filetest.Read(t, sheetOf("id,title,price,stock,category,image link", "7,Jug,4,0,Table,https://img.example/j.jpg")).
 		Want(`{"layout":"sheet","rows":[{"sku":"7","stock_qty":0,"category_paths":[{"en":["Table"]}]}]}`)
-	filetest.Read(t, sheetOf("id,title,price,stock,availability,google_product_category", "7,Jug,4,0,in stock,1")).
-		Want(`{"layout":"google","warnings":["unused_column"]}`)
+	filetest.Read(t, sheetOf("id,title,price,qoh,availability,google_product_category", "7,Jug,4,0,in stock,1")).
+		Want(`{"layout":"google","warnings":["unread_column"]}`)
 }
 
 func TestOddCountsAreMendedInASheet(t *testing.T) {
@@ -117,6 +117,23 @@ func TestARowInAnotherCurrencyIsRefused(t *testing.T) {
 		Want(filetest.Rows(`{"price_fils":50000}`))
 }
 
+func TestAPointBeforeThreeDigitsIsAskedAboutInACurrencyOfHundredths(t *testing.T) {
+	inLira := func(o *batch.Options) { o.Currency = "TRY" }
+	filetest.Read(t, sheetOf("Name,Price", "Tea,150", "Samovar,3.000"), inLira).
+		Want(filetest.Rows(`{"price_fils":150000}`, filetest.Refused("decimal=comma")))
+	filetest.Read(t, sheetOf("Name,Price", "Tea,1.50", "Spoon,3.000"), inLira).
+		Want(filetest.Rows(`{"price_fils":1500}`, `{"price_fils":3000}`))
+}
+
+func TestASheetsSaleHasItsDates(t *testing.T) {
+	file := sheetOf(
+		"Code,Name,Price,Discount %,Discount from,Discount to,Backorders",
+		"A,Oil,5,10,25/06/2026,02/07/2026,yes",
+	)
+	filetest.Read(t, file).Want(filetest.Rows(`{"discount_price_fils":4500,"allow_backorder":true,
+		"discount_starts_at":"2026-06-25T00:00:00Z","discount_ends_at":"2026-07-03T00:00:00Z"}`))
+}
+
 func TestARowWithItsOwnNameIsItsOwnProduct(t *testing.T) {
 	filetest.Read(t, sheetOf("Code,Name,Category,Price", "A,Oil,Pantry,5", ",Loofah,Bath,1", "A,Tea,Pantry,2", ",,,9")).
 		Want(filetest.Rows(
@@ -154,9 +171,10 @@ func TestASheetsVariantsAreProducts(t *testing.T) {
 		",,,,,,,2",
 	)
 	filetest.Read(t, loyverse).Want(filetest.Rows(
-		`{"sku":"1","title_en":"Cap - S"}`,
-		`{"sku":"2","title_en":"Cap - L","price_fils":6000,"category_paths":[{"en":["Hats"]}]}`,
-		`{"sku":"3","title_en":"Gift box"}`,
+		`{"sku":"1","title_en":"Cap - S","variant_group":"cap"}`,
+		`{"sku":"2","title_en":"Cap - L","price_fils":6000,"category_paths":[{"en":["Hats"]}],
+			"variant_group":"cap","variant_options":{"Size":"L"}}`,
+		`{"sku":"3","title_en":"Gift box","variant_group":"-"}`,
 	))
 	filetest.Read(t, sheetOf("Item Name,Variation Name,Price", "Latte,Regular,2", "Latte,Large,3", "Bun,Regular,1")).
 		Want(filetest.Rows(`{"title_en":"Latte - Regular"}`, `{"sku":"Latte-Large"}`, `{"title_en":"Bun"}`))
