@@ -42,11 +42,12 @@ func (h *Hub) newAPI() *api.API {
 		Dialects: dialects(),
 	}
 	shops := &shop.Service{
-		DB:              db,
-		Guard:           addressGuard,
-		Outbox:          deliveries,
-		CheckColumnMap:  layout.CheckColumnMap,
-		OutboundStopped: catalog.MarkAllKnown,
+		DB:                db,
+		Guard:             addressGuard,
+		Outbox:            deliveries,
+		CheckColumnMap:    layout.CheckColumnMap,
+		CheckSheetColumns: checkSheetColumns,
+		OutboundStopped:   catalog.MarkAllKnown,
 	}
 	changes := &change.Log{DB: db, Outbox: deliveries}
 	orders := &order.Service{DB: db, Changes: changes}
@@ -124,4 +125,8 @@ func (h *Hub) perMinute(limit int) *ratelimit.Limiter {
 
 func (h *Hub) perHour(limit int) *ratelimit.Limiter {
 	return &ratelimit.Limiter{Limit: limit, Window: time.Hour, Per: "hour", DB: h.db}
+}
+
+func checkSheetColumns(columns map[string]string) error {
+	return layout.CheckSheetColumns("sheet_columns", columns)
 }

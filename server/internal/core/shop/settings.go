@@ -66,8 +66,8 @@ func (s *Service) changeSettings(tx *store.Tx, shop Shop, req *jisrv1.UpdateShop
 	args := append(settingValues(shop), shop.ID)
 	return tx.Exec(`
 		UPDATE shops
-		SET name = ?, currency = ?, match_key = ?, default_format = ?,
-			column_map = ?, surfaced_metadata_keys = ?, order_prefix = ?, image_base_url = ?, country = ?
+		SET name = ?, currency = ?, match_key = ?, default_format = ?, column_map = ?, sheet_columns = ?,
+			surfaced_metadata_keys = ?, order_prefix = ?, image_base_url = ?, country = ?
 		WHERE id = ?`,
 		args...)
 }
@@ -94,6 +94,9 @@ func patchSettings(shop *Shop, req *jisrv1.UpdateShopRequest) {
 
 	if len(req.GetColumnMap()) > 0 || req.GetClearColumnMap() {
 		shop.ColumnMap = req.GetColumnMap()
+	}
+	if len(req.GetSheetColumns()) > 0 || req.GetClearSheetColumns() {
+		shop.SheetColumns = req.GetSheetColumns()
 	}
 	if len(req.GetSurfacedMetadataKeys()) > 0 || req.GetClearSurfacedMetadataKeys() {
 		shop.SurfacedMetadataKeys = req.GetSurfacedMetadataKeys()
@@ -122,7 +125,10 @@ func (s *Service) normalizeSettings(shop *Shop) error {
 	if base := shop.GetImageBaseUrl(); base != "" && !isWebURL(base) {
 		return fault.Field("image_base_url", "must start with https:// or http://.")
 	}
-	return s.CheckColumnMap(shop.GetColumnMap())
+	if err := s.CheckColumnMap(shop.GetColumnMap()); err != nil {
+		return err
+	}
+	return s.CheckSheetColumns(shop.GetSheetColumns())
 }
 
 func isWebURL(url string) bool {
@@ -133,10 +139,12 @@ func isWebURL(url string) bool {
 func settingValues(shop Shop) []any {
 	// Strings always encode.
 	columnMap, _ := json.Marshal(shop.GetColumnMap())
+	sheetColumns, _ := json.Marshal(shop.GetSheetColumns())
 	surfaced, _ := json.Marshal(shop.GetSurfacedMetadataKeys())
 	return []any{
 		shop.GetName(), shop.GetCurrency(), shop.GetMatchKey(), shop.GetDefaultFormat(),
-		string(columnMap), string(surfaced), shop.GetOrderPrefix(), shop.GetImageBaseUrl(), shop.chosenCountry,
+		string(columnMap), string(sheetColumns), string(surfaced),
+		shop.GetOrderPrefix(), shop.GetImageBaseUrl(), shop.chosenCountry,
 	}
 }
 

@@ -30,6 +30,21 @@ var settingScenarios = []Scenario{
 		},
 	},
 	{
+		Name:     "a sheet's columns are kept apart from the column map, and replaced whole",
+		Settings: `"column_map":{"title_en":"Name"}`,
+		Run: func(t *testing.T, s *Shop) {
+			s.Owner.Patch(s.Admin, `{"sheet_columns":{"title":"الصنف","barcode":"-"}}`).OK()
+			s.Owner.Patch(s.Admin, `{"name":"متجر"}`).OK()
+			s.Owner.Get(s.Admin).Want(`{"sheet_columns":{"title":"الصنف"},"column_map":{"title_en":"Name"}}`)
+
+			s.Owner.Patch(s.Admin, `{"sheet_columns":{"desc":"Notes"}}`).OK()
+			s.Owner.Get(s.Admin).Want(`{"sheet_columns":{"desc":"Notes","title":"-"}}`)
+
+			s.Owner.Patch(s.Admin, `{"sheet_columns":null}`).Want(`{"column_map":{"title_en":"Name"}}`)
+			Equal(t, "what is remembered", s.Owner.Get(s.Admin).At("sheet_columns.desc"), nil)
+		},
+	},
+	{
 		Name: "the country follows the currency until it is set",
 		Run: func(_ *testing.T, s *Shop) {
 			s.Owner.Get(s.Admin).Want(`{"country":"JO"}`)
@@ -55,6 +70,7 @@ var settingScenarios = []Scenario{
 				`{"country":"ZZ"}`:                           "'country'",
 				`{"order_prefix":"A-B"}`:                     "'order_prefix'",
 				`{"column_map":{"Product Name":"title_en"}}`: "not a canonical field",
+				`{"sheet_columns":{"Item":"title"}}`:         "'sheet_columns' has the key",
 				`{"name":"a\u0000"}`:                         "NUL",
 			} {
 				s.Owner.Patch(s.Admin, body).Fails("invalid_argument", text)

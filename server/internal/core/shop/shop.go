@@ -23,6 +23,8 @@ type Service struct {
 	Outbox *outbox.Outbox
 	// CheckColumnMap refuses a map that the file readers could not apply.
 	CheckColumnMap func(map[string]string) error
+	// CheckSheetColumns does the same for what an owner has said of a sheet's columns.
+	CheckSheetColumns func(map[string]string) error
 	// OutboundStopped is told, in the same write, that a shop's orders have nowhere to go.
 	OutboundStopped func(tx *store.Tx, shopID int64) error
 
@@ -40,14 +42,14 @@ type Shop struct {
 }
 
 const shopColumns = `s.id, s.public_key, s.name, s.currency, s.match_key, s.default_format,
-	s.column_map, s.surfaced_metadata_keys,
+	s.column_map, s.sheet_columns, s.surfaced_metadata_keys,
 	s.order_prefix, s.image_base_url, s.country, s.created_at`
 
 // scanTargets returns where each of shopColumns is scanned to. s.Shop must not be nil.
 func (s *Shop) scanTargets() []any {
 	return []any{
 		&s.ID, &s.PublicKey, &s.Name, &s.Currency, store.Enum(&s.MatchKey), store.Enum(&s.DefaultFormat),
-		store.JSON(&s.ColumnMap), store.JSON(&s.SurfacedMetadataKeys),
+		store.JSON(&s.ColumnMap), store.JSON(&s.SheetColumns), store.JSON(&s.SurfacedMetadataKeys),
 		&s.OrderPrefix, &s.ImageBaseUrl, countryColumn{s}, store.Timestamp(&s.CreatedAt),
 	}
 }
@@ -115,9 +117,9 @@ func insertShop(tx *store.Tx, shop Shop) (int64, error) {
 	return tx.Insert(`
 		INSERT INTO shops (
 			name, currency, match_key, default_format,
-			column_map, surfaced_metadata_keys, order_prefix, image_base_url, country,
+			column_map, sheet_columns, surfaced_metadata_keys, order_prefix, image_base_url, country,
 			public_key, created_at
-		) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
+		) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`,
 		args...)
 }
 
