@@ -70,6 +70,7 @@ const (
 	Surcharge
 	DiscountMode
 	DiscountValue
+	CompareAt
 )
 
 // These count the fields of the first group and of the first two, to size an array or to range over.

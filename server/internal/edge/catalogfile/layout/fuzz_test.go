@@ -24,6 +24,7 @@ func FuzzCSV(f *testing.F) {
 		magentoFile,
 		sallaFile,
 		zidFile,
+		wixFile,
 	)
 }
 

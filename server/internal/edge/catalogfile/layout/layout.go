@@ -44,6 +44,7 @@ var knownLayouts = []knownLayout{
 	{id: jisrv1.Layout_LAYOUT_MAGENTO, layout: magento},
 	{id: jisrv1.Layout_LAYOUT_ZID, layout: zid},
 	{id: jisrv1.Layout_LAYOUT_SALLA, layout: salla},
+	{id: jisrv1.Layout_LAYOUT_WIX, layout: wix},
 	{id: jisrv1.Layout_LAYOUT_GOOGLE, layout: google},
 	// After the platforms, since it takes a header on less evidence.
 	{id: jisrv1.Layout_LAYOUT_CANONICAL, layout: canonical{}},

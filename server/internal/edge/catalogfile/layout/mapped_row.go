@@ -47,6 +47,10 @@ type namedCell struct {
 // option is one way in which a variant differs from its siblings, such as its size.
 type option struct {
 	name, value, valueAr string
+	// kind is how the platform shows it, such as a colour or an image.
+	kind string
+	// isImage says that it is chosen by a picture, and is no part of a title.
+	isImage bool
 }
 
 // cell returns a field's first value.
@@ -92,6 +96,11 @@ func (r *mappedRow) add(f field.Field, text string) {
 	}
 }
 
+// remove leaves a field with no value.
+func (r *mappedRow) remove(f field.Field) {
+	r.values = slices.DeleteFunc(r.values, func(value fieldValue) bool { return value.field == f })
+}
+
 // rowMapper maps the rows of one header.
 type rowMapper struct {
 	header    *table.Header
@@ -103,7 +112,7 @@ type rowMapper struct {
 
 // optionColumns are noColumn where the header lacks them.
 type optionColumns struct {
-	name, value, valueAr int
+	name, value, valueAr, kind int
 }
 
 // noColumn is past the end of every row, so its cells are empty.
@@ -153,6 +162,7 @@ func (pl *platform) findOptions(h *table.Header) []optionColumns {
 			name:    findNumbered(h, pl.optionName, number),
 			value:   findNumbered(h, pl.optionValue, number),
 			valueAr: findNumbered(h, pl.optionValueAr, number),
+			kind:    findNumbered(h, pl.optionKind, number),
 		}
 		if columns.value != noColumn || columns.valueAr != noColumn {
 			options = append(options, columns)
@@ -195,6 +205,7 @@ func (m *rowMapper) mapRow(raw *table.RawRow) *mappedRow {
 			name:    raw.Cell(columns.name).Text,
 			value:   strings.ReplaceAll(value, `\,`, ","),
 			valueAr: raw.Cell(columns.valueAr).Text,
+			kind:    raw.Cell(columns.kind).Text,
 		})
 	}
 	return row
@@ -209,7 +220,7 @@ func cleanText(f field.Field, text string) string {
 	}
 
 	switch f {
-	case field.Title, field.Brand, field.PathsEn, field.PathsAr:
+	case field.Title, field.Kind, field.Brand, field.PathsEn, field.PathsAr:
 		return unescapeEntities(text)
 	default:
 		return text

@@ -27,7 +27,7 @@ type platform struct {
 	// images and categories, which add up.
 	columns map[field.Field][]string
 	// These name the columns of each option, with # for its number.
-	optionName, optionValue, optionValueAr string
+	optionName, optionValue, optionValueAr, optionKind string
 	// metadata are the columns that are kept there, by key. No cost is among them.
 	metadata map[string][]string
 	// customKey returns the metadata key of a column that the shop added, or "".
@@ -41,6 +41,8 @@ type platform struct {
 	levelSeparator rune
 	// hasRoot drops the first level of each path.
 	hasRoot bool
+	// sortsPaths says that each language has its paths in an order of its own.
+	sortsPaths bool
 
 	// translate returns the header in English, for a table whose own is not, or nil.
 	translate func(*table.Table) *table.Header
@@ -121,6 +123,11 @@ func (pl *platform) checkHeader(h *table.Header, options *batch.Options) ([]faul
 		warnings = append(warnings, fault.Warn("unread_column",
 			"The column %s is not one of the %s layout, and was not read. If it is the %s, upload with layout=sheet.",
 			fault.Quote(unread.name), enum.Name(options.Layout), unread.meaning))
+	}
+	if names := untranslatedColumns(h); len(names) > 0 {
+		warnings = append(warnings, fault.Warn("untranslated_columns",
+			"These columns are not known by their names, and were not read: %s. "+
+				"If one is needed, export all columns, or export in English.", quoteColumns(names)))
 	}
 	return warnings, nil
 }

@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
@@ -33,6 +34,7 @@ var salla = &platform{
 	},
 	optionName:  "[#] الاسم",
 	optionValue: "[#] القيمة",
+	optionKind:  "[#] النوع",
 	metadata: map[string][]string{
 		"weight":      keys("الوزن"),
 		"weight_unit": keys("وحدة الوزن"),
@@ -48,6 +50,8 @@ var (
 	sallaVariantKind    = table.Key("خيار")
 	sallaHiddenStatus   = table.Key("مخفي")
 	sallaUnlimitedStock = table.Key("غير محدود")
+	sallaImageOption    = table.Key("صورة")
+	sallaOptionKinds    = keys("نص", "لون", "صورة")
 )
 
 func sallaIsVariant(row *mappedRow) bool {
@@ -65,7 +69,24 @@ func sallaVariants(family []*mappedRow) []variant {
 	if len(family) == 1 || sallaIsVariant(family[0]) {
 		return variantsOf(nil, family)
 	}
+	for _, row := range family[1:] {
+		sallaSettleOptions(row, family[0])
+	}
 	return variantsOf(family[0], family)
+}
+
+// sallaSettleOptions also mends the rows that Salla's own template has one column to the
+// left, with the value under the kind, and the colour's code or the image under the value.
+func sallaSettleOptions(row, parent *mappedRow) {
+	for i := range row.options {
+		o := &row.options[i]
+		o.isImage = table.Key(parent.options[i].kind) == sallaImageOption
+
+		isShifted := o.kind != "" && !slices.Contains(sallaOptionKinds, table.Key(o.kind))
+		if isShifted && (o.value == "" || strings.HasPrefix(o.value, "#") || isImageAddress(o.value)) {
+			o.value = o.kind
+		}
+	}
 }
 
 func sallaFinish(v variant, p *TextProduct) {

@@ -3,6 +3,7 @@ package layout
 import (
 	"cmp"
 	"regexp"
+	"slices"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
@@ -28,6 +29,7 @@ var shopify = &platform{
 		field.Desc:           keys("Body (HTML)", "Description"),
 		field.Brand:          keys("Vendor"),
 		field.PathsEn:        keys("Product Category", "Standardized Product Type"),
+		field.Kind:           keys("Type"),
 		field.IsActive:       keys("Published", "Published on online store"),
 		field.Status:         keys("Status"),
 		field.SKU:            keys("Variant SKU", "SKU"),
@@ -70,7 +72,7 @@ func shopifyFamily(row *mappedRow, _ *families) string {
 
 // shopifySharedFields are on the first row alone, and hold for every variant.
 var shopifySharedFields = []field.Field{
-	field.Title, field.Desc, field.Brand, field.PathsEn, field.IsActive, field.Status,
+	field.Title, field.Desc, field.Brand, field.PathsEn, field.Kind, field.IsActive, field.Status,
 }
 
 func shopifyVariants(family []*mappedRow) []variant {
@@ -109,6 +111,7 @@ func shopifyIsVariant(row *mappedRow) bool {
 
 func shopifyFinish(v variant, p *TextProduct) {
 	shopifySetPrices(v, p)
+	shopifyAddType(v, p)
 
 	if v.parent != nil && v.parent.partial {
 		p.omitted |= catalog.TitleEn | catalog.TitleAr
@@ -130,6 +133,20 @@ func shopifyFinish(v variant, p *TextProduct) {
 		hidden := status == "draft" || status == "archived" || isNo(published)
 		p.setBool(field.IsActive, !hidden)
 	}
+}
+
+// shopifyAddType makes a category of the shop's own word for the product, unless it is in one of that name.
+func shopifyAddType(v variant, p *TextProduct) {
+	name := v.text(field.Kind)
+	if !table.HasText(name) {
+		return
+	}
+	for _, path := range p.paths {
+		if slices.Contains(keys(path.GetEn()...), table.Key(name)) {
+			return
+		}
+	}
+	p.addPaths([][]string{{name}}, nil)
 }
 
 func shopifySetPrices(v variant, p *TextProduct) {

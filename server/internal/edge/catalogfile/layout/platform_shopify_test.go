@@ -45,3 +45,15 @@ func TestShopify(t *testing.T) {
 		filetest.Read(t, file).Want(`{"layout":"shopify"}`).Want(want)
 	}
 }
+
+func TestShopifysTypeIsACategory(t *testing.T) {
+	const file = "Handle,Title,Product Category,Type,Variant SKU,Variant Price\n" +
+		"a,Maamoul,,Sweets,A,5\n" +
+		"b,Halva,Food > Sweets,sweets,B,5\n" +
+		"c,Sage,Food,\"Herbs, dried\",C,5\n"
+	filetest.Read(t, file).Want(filetest.Rows(
+		`{"category_paths":[{"en":["Sweets"]}],"metadata":{"type":"Sweets"}}`,
+		`{"category_paths":[{"en":["Food","Sweets"]}]}`,
+		`{"category_paths":[{"en":["Food"]},{"en":["Herbs, dried"]}]}`,
+	))
+}

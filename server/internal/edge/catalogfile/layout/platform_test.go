@@ -88,3 +88,14 @@ func TestAPlatformsPartialFileChangesOnlyWhatItSays(t *testing.T) {
 		s.Read("A").Want(Object(stored, each.changed))
 	}
 }
+
+func TestNoPlatformDropsATellingColumnInSilence(t *testing.T) {
+	for _, file := range []string{
+		"Handle,Title,Variant SKU,Variant Price,Qty\na,Tee,A,5,0\n",
+		"SKU,Type,Name,Regular price,Category\nA,simple,Tee,5,Wear\n",
+		"sku,name,product_online,السعر\nA,Tee,1,5\n",
+		"id,title,price,link,availability,stock\nA,Tee,5,https://shop.example/a,in stock,0\n",
+	} {
+		filetest.Read(t, file).Want(`{"warnings":["unread_column"]}`)
+	}
+}

@@ -2,7 +2,6 @@ package layout
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -16,10 +15,11 @@ const wooBarcode = "GTIN, UPC, EAN, or ISBN"
 // A variation names its parent by SKU or as id:123, and may come before it.
 var wooCommerce = &platform{
 	marks: [][]string{
-		keys("Regular price"),
+		keys("Regular price", "In stock?"),
 		keys("SKU", "ID"),
 		keys("Type", "Published", "In stock?", "Visibility in catalog", "Sale price"),
 	},
+	isLookalike: wooIsLookalike,
 	columns: map[field.Field][]string{
 		field.ExternalID:     keys("ID"),
 		field.Kind:           keys("Type"),
@@ -39,6 +39,8 @@ var wooCommerce = &platform{
 		field.PathsEn:        keys("Categories"),
 		field.Images:         keys("Images"),
 		field.Family:         keys("Parent"),
+		field.Language:       keys("Language", "Meta: _wpml_import_language_code"),
+		field.Translations:   keys("Translation group", "Meta: _wpml_import_translation_group"),
 		field.Brand:          keys("Brands", "العلامات التجارية", "Marken", "Marques", "Marcas"),
 	},
 	optionName:    "Attribute # name",
@@ -46,10 +48,19 @@ var wooCommerce = &platform{
 	metadata:      map[string][]string{"tags": keys("Tags")},
 	customKey:     wooCustomKey,
 	pathSeparator: ',',
+	sortsPaths:    true,
 	translate:     wooTranslate,
 	familyOf:      wooFamily,
 	variants:      wooVariants,
 	finish:        wooFinish,
+}
+
+// wooIsLookalike asks more of a file with no regular price, such as a stock list: any sheet may say "In stock".
+func wooIsLookalike(h *table.Header) bool {
+	if h.Has(table.Key("Regular price")) {
+		return false
+	}
+	return !slices.Contains(h.Names, "In stock?") || !h.Has("type", "published") || h.Has(usualPriceNames...)
 }
 
 func wooCustomKey(name string) string {
@@ -75,10 +86,10 @@ func wooFamily(row *mappedRow, above *families) string {
 		return row.text(field.Family)
 	}
 	if !wooIsParent(row) {
-		return noFamily
+		return wooTranslationKey(row)
 	}
 
-	name := ownFamily(row)
+	name := cmp.Or(wooTranslationKey(row), ownFamily(row))
 	if sku := row.text(field.SKU); sku != "" {
 		above.alias(sku, name)
 	}
@@ -90,6 +101,7 @@ func wooVariants(family []*mappedRow) []variant {
 	if wooHasType(family[0], "grouped") || wooHasType(family[0], "external") {
 		return nil
 	}
+	family = wooJoinTranslations(family)
 	return variantsOf(firstWhere(family, wooIsParent), family)
 }
 
@@ -150,105 +162,4 @@ func wooSetBackorder(v variant, p *TextProduct) {
 func wooIsHidden(row *mappedRow) bool {
 	published := row.text(field.Status)
 	return published != "" && !isYes(published)
-}
-
-// Positions in an export that has no barcode column.
-const (
-	wooTypeColumn    = 1
-	wooBarcodeColumn = 3
-	// wooOldWeightColumn is for older versions, which lack the low stock amount.
-	wooOldWeightColumn = 17
-	wooMinColumns      = 38
-)
-
-// wooFixedColumns are those that every export starts with. Only those that are read have a name.
-var wooFixedColumns = [39]string{
-	0:  "ID",
-	1:  "Type",
-	2:  "SKU",
-	3:  "Name",
-	4:  "Published",
-	7:  "Short description",
-	8:  "Description",
-	9:  "Date sale price starts",
-	10: "Date sale price ends",
-	13: "In stock?",
-	14: "Stock",
-	16: "Backorders allowed?",
-	24: "Sale price",
-	25: "Regular price",
-	26: "Categories",
-	27: "Tags",
-	29: "Images",
-	32: "Parent",
-}
-
-var (
-	wooTypes  = regexp.MustCompile(`^(simple|variable|variation|grouped|external)\b`)
-	wooNumber = regexp.MustCompile(`\d+`)
-)
-
-// wooTranslate names a translated header by position. The values of Type are
-// never translated, which is how such a file is known.
-func wooTranslate(t *table.Table) *table.Header {
-	if len(t.Written) < wooMinColumns || len(t.Below) <= wooTypeColumn {
-		return nil
-	}
-	if !wooTypes.MatchString(t.Below[wooTypeColumn]) {
-		return nil
-	}
-
-	fixed := wooFixedColumnsOf(t)
-	english := slices.Clone(t.Header.Names)
-	for column := range min(len(fixed), len(english)) {
-		english[column] = cmp.Or(fixed[column], "unused")
-	}
-	for column := len(fixed); column < len(english); column++ {
-		if number := wooAttributeAt(t.Header, column); number != "" {
-			english[column] = "Attribute " + number + " name"
-			english[column+1] = "Attribute " + number + " value(s)"
-		}
-	}
-	return table.NewHeader(english)
-}
-
-// wooFixedColumnsOf returns wooFixedColumns as the version that wrote a table has them.
-func wooFixedColumnsOf(t *table.Table) []string {
-	names := slices.Clone(wooFixedColumns[:])
-	oldWeight := wooOldWeightColumn
-
-	key := t.Header.Keys[wooBarcodeColumn]
-	if strings.Contains(key, "gtin") || strings.Contains(key, "ean") {
-		names = slices.Insert(names, wooBarcodeColumn, wooBarcode)
-		oldWeight++
-	}
-
-	// In any language, the weight has its unit in brackets.
-	isOldVersion := strings.Contains(t.Written[oldWeight], "(")
-	if isOldVersion {
-		lowStock := slices.Index(names, "Stock") + 1
-		names = slices.Delete(names, lowStock, lowStock+1)
-	}
-	return names
-}
-
-// wooAttributeAt returns the number of the attribute whose columns start at this one, or "".
-func wooAttributeAt(h *table.Header, column int) string {
-	// An attribute has at least this many columns with its number; a download has fewer.
-	const attributeColumns = 4
-	end := column + attributeColumns
-	if end > len(h.Keys) {
-		return ""
-	}
-
-	number := wooNumber.FindString(h.Keys[column])
-	if number == wooNumber.FindString(h.Keys[column-1]) {
-		return ""
-	}
-	for _, key := range h.Keys[column+1 : end] {
-		if wooNumber.FindString(key) != number {
-			return ""
-		}
-	}
-	return number
 }

@@ -60,3 +60,35 @@ func TestWooCommerceInAnotherLanguage(t *testing.T) {
 			"category_paths":[{"en":["منزل"]}]}`))
 	}
 }
+
+func TestWooCommerceInAnotherLanguageWithSomeColumns(t *testing.T) {
+	const file = "ID,Тип,Артикул,Имя,Опубликован,В наличии?,Запасы,Акционная цена,Базовая цена,Категории," +
+		"Родительский,Имя атрибута 1,Значение(-я) аттрибута(-ов) 1\n" +
+		"1,variable,cup,Чашка,1,1,,,,Посуда,,Размер,\"S, L\"\n" +
+		"2,variation,cup-l,,1,1,3,4,5,,cup,Размер,L\n"
+	want := filetest.Rows(`{"sku":"cup-l","title_en":"Чашка - L","price_fils":5000,"discount_price_fils":4000,
+		"stock_qty":3,"category_paths":[{"en":["Посуда"]}],"variant_options":{"Размер":"L"}}`)
+	filetest.Read(t, file).Want(`{"layout":"woocommerce","warnings":[]}`).Want(want)
+
+	// With as many columns as a whole export has, it is still not read by position.
+	wide := strings.Replace(file, "\n", strings.Repeat(",Мета: x", 30)+"\n", 1)
+	filetest.Read(t, wide).Want(want)
+
+	filetest.Read(t, strings.Replace(file, "Запасы", "На складе", 1)).Want(`{"warnings":["untranslated_columns"]}`)
+}
+
+func TestWooCommerceInTwoLanguages(t *testing.T) {
+	const file = "ID,Type,SKU,Name,Regular price,Categories,Parent,Attribute 1 name,Attribute 1 value(s),Language\n" +
+		"1,simple,T&amp;J,شاي,5,\"مشروبات > شاي, هدايا\",,,,ar\n" +
+		"2,variable,cup,Cup,,\"Home, Gifts\",,Size,Large,en\n" +
+		"3,simple,T&amp;J,Tea,5,\"Gifts, Drinks > Tea\",,,,en\n" +
+		"4,variable,cup,كوب,,\"هدايا, منزل\",,الحجم,كبير,ar\n" +
+		"5,variation,cup-l,,2,,id:2,Size,Large,en\n" +
+		"6,variation,cup-l,,2,,id:4,الحجم,كبير,ar\n"
+	filetest.Read(t, file).Want(filetest.Rows(
+		`{"sku":"T&J","external_id":"3","title_en":"Tea","title_ar":"شاي","warnings":[],
+			"category_paths":[{"en":["Gifts"],"ar":["هدايا"]},{"en":["Drinks","Tea"],"ar":["مشروبات","شاي"]}]}`,
+		`{"sku":"cup-l","title_en":"Cup - Large","title_ar":"كوب - كبير","warnings":["unpaired_categories"],
+			"category_paths":[{"en":["Home"],"ar":[]},{"en":["Gifts"],"ar":[]}]}`,
+	))
+}

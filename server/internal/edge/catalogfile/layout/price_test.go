@@ -144,3 +144,41 @@ func TestAnyAmountIsReadExactlyInAnyNotation(t *testing.T) {
 		}
 	}
 }
+
+func inCurrency(code string) filetest.Option {
+	return func(o *batch.Options) { o.Currency = code }
+}
+
+func platformPrices(texts ...string) string {
+	file := "SKU,Type,Name,Regular price\n"
+	for i, text := range texts {
+		file += fmt.Sprintf("P%d,simple,Tea,\"%s\"\n", i, text)
+	}
+	return file
+}
+
+func TestLongDecimalsAreRoundedOutsideCanonicalFiles(t *testing.T) {
+	filetest.Read(t, platformPrices("43.478261", "1.0005", "2.500000", "-1.23456")).Want(filetest.Rows(
+		`{"price_fils":43478,"warnings":["title_filled","rounded_price"]}`,
+		priced(1001),
+		`{"price_fils":2500,"warnings":["title_filled"]}`,
+		filetest.Refused("negative"),
+	))
+}
+
+func TestThousandsAreNeverTakenForDecimalsInSilence(t *testing.T) {
+	dinars := inCurrency("IQD")
+	filetest.Read(t, platformPrices("15.000", "15,000", "750"), dinars).Want(filetest.Rows(
+		`{"price_fils":15000000,"warnings":["title_filled","point_as_thousands"]}`,
+		priced(15000000),
+		priced(750000),
+	))
+	filetest.Read(t, platformPrices("250.000", "15000.000"), dinars).Want(filetest.Rows(
+		`{"price_fils":250000,"warnings":["title_filled","point_as_decimal"]}`,
+		priced(15000000),
+	))
+
+	canonical := filetest.Column("price_iqd", "15.000")
+	filetest.Read(t, canonical, dinars).Want(filetest.Rows(`{"price_fils":15000,"warnings":["point_as_decimal"]}`))
+	filetest.Read(t, canonical, dinars, withDecimal(",")).Want(filetest.Rows(`{"price_fils":15000000,"warnings":[]}`))
+}

@@ -40,6 +40,7 @@ type spotCheck struct {
 	Sale       *int64 `json:"sale_x1000"`
 	Stock      *int64
 	Categories [][]string
+	Type       string   `json:"shopify_type"`
 	Images     int      `json:"image_count"`
 	SaleDates  []string `json:"sale_dates"`
 	Options    []string
@@ -168,7 +169,11 @@ func (spot spotCheck) check(t *testing.T, product *jisrv1.Product) {
 	for _, path := range product.GetCategoryPaths() {
 		categories = append(categories, path.GetEn())
 	}
-	same("the categories", fmt.Sprintf("%q", categories), fmt.Sprintf("%q", spot.Categories))
+	wantCategories := spot.Categories
+	if spot.Type != "" && !slices.Contains(slices.Concat(spot.Categories...), spot.Type) {
+		wantCategories = append(wantCategories, []string{spot.Type})
+	}
+	same("the categories", fmt.Sprintf("%q", categories), fmt.Sprintf("%q", wantCategories))
 }
 
 // sheetSample is what the expected.json of the public sheets says of one.

@@ -151,6 +151,14 @@ func (pl *platform) fillPaths(v variant, p *TextProduct) {
 		p.addPaths(ar, nil)
 		return
 	}
+	if pl.sortsPaths && len(ar) > 0 {
+		var ok bool
+		ar, ok = pairByDepth(en, ar)
+		if !ok {
+			p.warn("unpaired_categories",
+				"The file does not show which Arabic category is which English one; the Arabic were left out.")
+		}
+	}
 	p.addPaths(en, ar)
 }
 

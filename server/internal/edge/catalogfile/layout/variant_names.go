@@ -44,7 +44,7 @@ func (r *mappedRow) descriptions() bilingual {
 func (v variant) fillTitles(p *TextProduct) {
 	var values, valuesAr []string
 	for _, o := range v.options() {
-		if isImageAddress(o.value) {
+		if o.isImage || isImageAddress(o.value) {
 			continue
 		}
 		values = append(values, unescapeEntities(o.value))
@@ -119,11 +119,11 @@ func (p *TextProduct) setDescription(f field.Field, text string, title catalog.F
 	}
 }
 
-const maxNameLength = 255
+const maxSKULength = 255
 
 // shortened returns a name that fits a SKU, a group or an option, and still differs from others.
 func shortened(name string) string {
-	if utf8.RuneCountInString(name) <= maxNameLength {
+	if utf8.RuneCountInString(name) <= maxSKULength {
 		return name
 	}
 	return fmt.Sprintf("%.200s-%.8x", name, sha256.Sum256([]byte(name)))
