@@ -39,6 +39,12 @@ var anyProduct = rapid.Custom(func(t *rapid.T) string {
 	amount := rapid.Ptr(rapid.Int64Range(0, 999_999_999_999_999), true)
 	identifier := rapid.OneOf(awkward, rapid.StringMatching(`0{0,2}\d{1,19}`))
 	value := rapid.OneOf(awkward.AsAny(), rapid.Uint64().AsAny(), rapid.SliceOfN(rapid.Bool(), 0, 2).AsAny())
+	// Some sales are over, some run and some are to come.
+	start := rapid.SampledFrom([]any{nil, "2020-01-01T00:00:00Z", "2020-02-01T10:00:00.25+03:00"}).Draw(t, "start")
+	end := rapid.SampledFrom([]any{nil, "2021-01-01T00:00:00Z", "2091-01-01T00:00:00Z"}).Draw(t, "end")
+	if end != "2021-01-01T00:00:00Z" && rapid.Bool().Draw(t, "future") {
+		start = "2090-01-01T00:00:00Z"
+	}
 	text, _ := json.Marshal(map[string]any{
 		"sku":                 identifier.Draw(t, "sku"),
 		"external_id":         rapid.Ptr(identifier, true).Draw(t, "id"),
@@ -54,6 +60,11 @@ var anyProduct = rapid.Custom(func(t *rapid.T) string {
 		"brand":               rapid.Ptr(awkward, true).Draw(t, "brand"),
 		"category_paths":      rapid.SliceOfN(anyPath, 0, 2).Draw(t, "paths"),
 		"img_urls":            rapid.SliceOfN(awkward, 0, 3).Draw(t, "images"),
+		"discount_starts_at":  start,
+		"discount_ends_at":    end,
+		"variant_group":       rapid.Ptr(identifier, true).Draw(t, "group"),
+		"variant_options":     rapid.MapOfN(awkward, identifier, 0, 3).Draw(t, "options"),
+		"allow_backorder":     rapid.Bool().Draw(t, "backorder"),
 		"metadata":            rapid.MapOfN(awkward, value, 0, 3).Draw(t, "metadata"),
 	})
 	return string(text)
@@ -108,4 +119,30 @@ func TestAnExportIsSafeInASpreadsheet(t *testing.T) {
 	s.Owner.Get("/api/catalog/export?format=xlsx").Fails("failed_precondition", `'desc_en' of "long" is too long`)
 	s.Upsert("long", `"desc_en":"a\u000bb"`)
 	s.Owner.Get("/api/catalog/export?format=xml").Fails("failed_precondition", "control character")
+}
+
+func TestNewColumnsComeAfterThoseOfTheFirstRelease(t *testing.T) {
+	t.Parallel()
+	const first = "sku,external_id,barcode,title_en,title_ar,desc_en,desc_ar,price_jod,discount_price_jod,stock_qty," +
+		"track_stock,is_active,brand_en,brand_ar,category_paths,category_paths_ar,img_urls,metadata,"
+	s := Start(t).NewShop("")
+	s.Upsert("A", `"price_fils":5000,"discount_price_fils":4000,"discount_starts_at":"2090-01-01T00:00:00Z"`)
+
+	// A sale that is to come must not pass for one that runs.
+	s.Owner.Get("/api/catalog/export?format=csv").
+		Contains(first + "variant_group,").
+		Contains(",5.000,,").
+		Contains(",2090-01-01T00:00:00Z,,4000\r\n")
+
+	refused := s.Import("", "sku,title_en,title_ar\nB,,\n")
+	s.Owner.Get("/api/integration/bulk/" + refused.Text("batch_id") + "/errors").
+		Contains("import_line," + first + "import_keep,import_original,")
+}
+
+func TestAnExportInWholeDinarsHasNoDecimals(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop(`"currency":"IQD"`)
+	s.Upsert("A", `"price_fils":250000`)
+	file := s.Owner.Get("/api/catalog/export?format=csv").Contains(",250,").Body
+	s.Import("", file).Want(`{"unchanged_rows":1,"warnings":[]}`)
 }

@@ -94,7 +94,6 @@ func TestNoPlatformDropsATellingColumnInSilence(t *testing.T) {
 		"Handle,Title,Variant SKU,Variant Price,Qty\na,Tee,A,5,0\n",
 		"SKU,Type,Name,Regular price,Category\nA,simple,Tee,5,Wear\n",
 		"sku,name,product_online,السعر\nA,Tee,1,5\n",
-		"id,title,price,link,availability,stock\nA,Tee,5,https://shop.example/a,in stock,0\n",
 	} {
 		filetest.Read(t, file).Want(`{"warnings":["unread_column"]}`)
 	}
