@@ -1,6 +1,10 @@
 package guess
 
-import "slices"
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
 
 // checkIsCatalog refuses orders, invoices, lists of people and logs of sales.
 func (s *sheet) checkIsCatalog() {
@@ -18,9 +22,26 @@ func (s *sheet) checkIsCatalog() {
 	if dates := filled(date); len(dates) > 0 && s.isLog(len(filled(total)) > 0) {
 		signs = slices.Concat(signs, dates)
 	}
+	totals := slices.Concat(filled(total), where(s.claiming(maybePrice), s.isLineTotal))
+	if len(totals) > 0 && slices.ContainsFunc(s.Above, namesRecord) {
+		signs = slices.Concat(signs, totals)
+	}
 	if len(signs) > 0 {
 		s.ask(NotCatalog, signs)
 	}
+}
+
+// namesRecord reports a cell such as "Tax invoice" or "Invoice no: 12".
+func namesRecord(text string) bool {
+	if end := strings.IndexFunc(text, func(r rune) bool { return r == ':' || unicode.IsDigit(r) }); end >= 0 {
+		text = text[:end]
+	}
+	return meaningOf(text).role == record
+}
+
+// isLineTotal reports an "Amount" beside a price and a quantity.
+func (s *sheet) isLineTotal(c *column) bool {
+	return len(c.filled) > 0 && s.Has(Price) && s.Has(Stock)
 }
 
 // isLog reports whether the rows of a table with dates are things that happened, and not products.

@@ -27,6 +27,8 @@ const (
 	Title Role = "title"
 	Desc  Role = "desc"
 	Brand Role = "brand"
+	// TitleIfNew marks a Title that may be something else, and so never renames a stored product.
+	TitleIfNew Role = "title_if_new"
 	// Category is one level of a path, and Paths is a list of whole ones.
 	Category Role = "category"
 	Paths    Role = "category_paths"
@@ -109,6 +111,8 @@ type Input struct {
 	Names []string
 	// Rows are some of the table's. One may be shorter than Names.
 	Rows [][]string
+	// Above are the cells over the header.
+	Above []string
 
 	Currency string
 	// MatchKey is SKU, ExternalID or Barcode.

@@ -20,6 +20,19 @@ func (s *sheet) chooseTitles() {
 	if wordy := s.wordyColumns(); len(wordy) == 1 && s.isOpen(titleRoles...) && s.Has(Price) && wordy[0].isTelling() {
 		s.useByValues(wordy[0], Title)
 	}
+
+	title := s.used(titleRoles...)
+	if title == nil || slices.ContainsFunc(s.Given, func(use Use) bool { return use.Column == title.index }) {
+		return
+	}
+	if title.role == unknown || title.role == Desc && !s.namesSubject(title) {
+		s.use(title, TitleIfNew)
+	}
+}
+
+// namesSubject tells "Description of goods" from a plain "Description".
+func (s *sheet) namesSubject(c *column) bool {
+	return wordsOf(s.Names[c.index]).hasAny("subject")
 }
 
 // wordyColumns returns the columns of unknown names whose values could be those of products.
@@ -48,11 +61,10 @@ func (s *sheet) descriptionsAsNames() []*column {
 		return nil
 	}
 	return where(s.claiming(Desc), func(c *column) bool {
-		isContractName := s.Names[c.index] == string(Desc.In(c.language))
 		isShort := c.mostly(func(value string) bool { return utf8.RuneCountInString(value) <= maxNameLength })
-		// "Description of goods" needs no further sign. Beside other words, a plain "Description" may be just that.
-		isOnlyText := len(s.wordyColumns()) == 0 || wordsOf(s.Names[c.index]).hasAny("subject")
-		return isShort && isOnlyText && !isContractName && len(c.filled)*2 > len(c.values)
+		// Beside other words, or in a named language, a plain "Description" may be just that.
+		isName := s.namesSubject(c) || len(s.wordyColumns()) == 0 && c.language == ""
+		return isShort && isName && len(c.filled)*2 > len(c.values)
 	})
 }
 

@@ -93,6 +93,9 @@ func (sh *sheet) product(row *sheetRow, counts *repeats) *TextProduct {
 	if p.madeSKU {
 		p.omitted |= catalog.SKU
 	}
+	if sh.has(guess.TitleIfNew) {
+		p.omitted |= catalog.TitleEn | catalog.TitleAr
+	}
 	if !sh.hasColumn[field.Extra] && !sh.hasColumn[field.Metadata] {
 		p.omitted |= catalog.Metadata
 	}

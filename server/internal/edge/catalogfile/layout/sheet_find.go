@@ -29,6 +29,8 @@ type reading struct {
 	options *batch.Options
 	table   *table.Table
 	names   []string
+	// above are the cells over the header.
+	above []string
 	// rows are a sample, each as wide as names.
 	rows  [][]string
 	input guess.Input
@@ -121,6 +123,10 @@ func (s *Source) warnOfColumns(r *reading) {
 		s.warn("guessed_column", "The column %s was taken for '%s' by its values alone.",
 			fault.Quote(r.names[use.Column]), use.Role)
 	}
+	if r.Has(guess.TitleIfNew) && r.Has(guess.SKU, guess.Barcode, guess.ExternalID) {
+		s.warn("names_if_new", "No column is plainly the name, so stored products keep theirs. "+
+			"To rename them, give 'title' in a column_map.")
+	}
 	for _, column := range r.Passed {
 		s.warn("unused_column", "The column %s was not used, since it is not plain what it holds. "+
 			"To use it, name it in a column_map.", fault.Quote(r.names[column]))
@@ -146,11 +152,15 @@ func (r *reading) lacksHeader() bool {
 // returns a table for each sheet that has products.
 func (s *Source) findSheet() (*reading, []*table.Table, error) {
 	var best *reading
-	var above *table.Table
+	var above []*table.Table
 	var withProducts []*table.Table
 	problem := s.file.FindTables(func(t *table.Table) bool {
+		if len(above) > 0 && !slices.Equal(above[len(above)-1].Below, t.Written) {
+			// Another sheet or separator has begun.
+			above = nil
+		}
 		for _, names := range namesOf(t, above) {
-			next := s.score(t, names)
+			next := s.score(t, names, above)
 			if best == nil || next.isBetterThan(best) {
 				best = next
 			}
@@ -159,7 +169,7 @@ func (s *Source) findSheet() (*reading, []*table.Table, error) {
 				withProducts = append(withProducts, t)
 			}
 		}
-		above = t
+		above = append(above, t)
 		return false
 	})
 
@@ -175,10 +185,13 @@ func (s *Source) findSheet() (*reading, []*table.Table, error) {
 
 // namesOf returns the names that a table's columns may have: those of its row, and
 // those joined with the row above, for a header of two rows.
-func namesOf(t, above *table.Table) [][]string {
+func namesOf(t *table.Table, allAbove []*table.Table) [][]string {
 	own := distinctNames(t.Written)
-	isStacked := above != nil && above.Width() > 1 && slices.Equal(above.Below, t.Written)
-	if !isStacked || countKnown(t.Written) == 0 || countKnown(above.Written) == 0 {
+	if len(allAbove) == 0 {
+		return [][]string{own}
+	}
+	above := allAbove[len(allAbove)-1]
+	if above.Width() < 2 || countKnown(t.Written) == 0 || countKnown(above.Written) == 0 {
 		return [][]string{own}
 	}
 
@@ -218,10 +231,13 @@ func printable(text string, length int) string {
 }
 
 // score guesses at a table from its first rows.
-func (s *Source) score(t *table.Table, names []string) *reading {
+func (s *Source) score(t *table.Table, names []string, above []*table.Table) *reading {
 	r := &reading{options: s.options, table: t, names: names}
 	if len(names) < 2 {
 		return r
+	}
+	for _, row := range above {
+		r.above = append(r.above, row.Written...)
 	}
 	for _, texts := range t.Sample {
 		r.addRow(texts)
@@ -234,6 +250,7 @@ func (r *reading) guess() {
 	r.input = guess.Input{
 		Names:     r.names,
 		Rows:      r.rows,
+		Above:     r.above,
 		Currency:  r.options.Currency,
 		MatchKey:  guess.Role(r.options.MatchKey),
 		IsCatalog: r.options.OwnMap,

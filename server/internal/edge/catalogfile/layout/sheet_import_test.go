@@ -31,6 +31,14 @@ func TestASheetKeepsATranslationAndWhatItLeavesBlank(t *testing.T) {
 	s.Read("A").Want(`{"title_en":"Olive oil","title_ar":"زيت بلدي","price_fils":5000,"stock_qty":9}`)
 }
 
+func TestADescriptionNamesANewProductButRenamesNone(t *testing.T) {
+	s := Start(t).NewShop("")
+	s.Upsert("A", storedOil)
+	s.Import("", sheetOf("Code,Description,Price", "A,Cold pressed,6", "B,Tahini,2")).Want(`{"errors":[]}`)
+	s.Read("A").Want(`{"title_en":"Olive oil","price_fils":6000}`)
+	s.Read("B").Want(`{"title_en":"Tahini"}`)
+}
+
 func TestASheetWithNoCodesChangesNothingTheSecondTime(t *testing.T) {
 	s := Start(t).NewShop("")
 	s.Import("", sheetOf("الصنف,السعر,الكمية", "طحينة,3,4", "سماق,2,9")).Want(`{"created_rows":2}`)

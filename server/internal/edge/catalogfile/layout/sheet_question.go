@@ -89,7 +89,7 @@ func (r *reading) explain(candidates string) string {
 
 	switch r.Question.Doubt {
 	case guess.NotCatalog:
-		return fmt.Sprintf("The file looks like a list of orders, sales or people, since it has %s. "+
+		return fmt.Sprintf("The file looks like an invoice, or a list of orders, sales or people, since it has %s. "+
 			"A catalog has one row for each product. If this is one after all, its columns must be named.", candidates)
 	case guess.NoMatchKey:
 		return fmt.Sprintf("The shop matches products by '%s', and no column is known as that.%s",

@@ -46,6 +46,7 @@ func TestWhatIsUnsureIsAskedWithAMapThatWorks(t *testing.T) {
 		{sheetOf("Name,Price,Stock [A],Stock [B]", "Oil,4,1,2"), layout.SeveralStocks, "Stock [A]|Stock [B]"},
 		{sheetOf("Invoice No,Item,Price,Qty", "9,Oil,4,1"), layout.NotCatalog, "Invoice No"},
 		{sheetOf("Date,Item,Price,Qty", "1 May,Oil,4,1", "2 May,Oil,4,3"), layout.NotCatalog, "Date"},
+		{sheetOf("Invoice no: 9,", "Item,Qty,Price,Amount", "Oil,2,4,8"), layout.NotCatalog, "Amount"},
 		{sheetOf("Name,Email", "Corner shop,shop@example.com"), layout.NotCatalog, "Email"},
 	} {
 		question := questionAbout(t, each.file, nil)
