@@ -29,6 +29,12 @@ func (s *sheet) chooseDetails() {
 // are taken as such only beside English ones.
 func (s *sheet) chooseCategories() {
 	inEnglish := func(c *column) bool { return cmp.Or(c.language, c.script()) == English }
+	// "الصنف" is the kind of a product that has its name in another column.
+	for _, c := range s.claiming(Title) {
+		if c.rank == 2 && c.language == "" && s.HasTitle() && !c.isDistinct() {
+			c.entry = entry{role: Category, rank: lastRank}
+		}
+	}
 	all := s.claiming(Paths, department, Category, subcategory)
 	english := where(all, inEnglish)
 	arabic := where(all, func(c *column) bool { return !inEnglish(c) })

@@ -106,6 +106,9 @@ type Use struct {
 	Role   Role
 }
 
+// MaxColumns are guessed at. One past them is used only if it is given.
+const MaxColumns = 256
+
 // Input is a table, and what its shop has said of it.
 type Input struct {
 	Names []string
@@ -198,7 +201,10 @@ type sheet struct {
 func Sheet(in Input) Result {
 	s := &sheet{Input: in}
 	for index, name := range in.Names {
-		c := &column{meaning: meaningOf(name), index: index}
+		c := &column{meaning: meaning{entry: entry{role: unused}}, index: index}
+		if index < MaxColumns {
+			c.meaning = meaningOf(name)
+		}
 		c.collect(in.Rows)
 		c.checkValues()
 		s.columns = append(s.columns, c)

@@ -70,7 +70,7 @@ func (sh *sheet) read(source *Source, emit func(*TextProduct) error) error {
 		return err
 	}
 	if skipped.count > 0 {
-		source.warn("skipped_rows", "%d rows were taken for headings, totals or notes, and not for products: %s.",
+		source.warn("skipped_rows", "Rows that seem to be headings, totals or notes were left out, %d in all: %s.",
 			skipped.count, strings.Join(skipped.examples, ", "))
 	}
 	return nil
@@ -80,6 +80,10 @@ func (sh *sheet) product(row *sheetRow, counts *repeats) *TextProduct {
 	v := variant{own: row.mappedRow, parent: row.parent}
 	row.dateOrder = counts.dateOrder
 	counts.settleVariant(row, &v)
+	if !sh.has(guess.SKU) && counts.headings < 2 {
+		// It may as well be a product that has no price.
+		row.isUnderCategory = false
+	}
 
 	pl := &platform{pathSeparator: ',', finish: func(v variant, p *TextProduct) {
 		sh.finishPrices(row, p)

@@ -17,6 +17,9 @@ import (
 
 // These bound the memory and the time that guessing takes.
 const (
+	// namesToScore are those of all the rows that could be the header, and cellsToScore are under each.
+	namesToScore = 50_000
+	cellsToScore = 4_000
 	// cellsToSettle are kept of the rows under the header that scores best.
 	cellsToSettle       = 150_000
 	maxSampleLength     = 160
@@ -148,38 +151,68 @@ func (r *reading) lacksHeader() bool {
 	return slices.ContainsFunc(r.names, isNumber) && countKnown(r.names) == 0
 }
 
-// findSheet scores every row that could be the header, and returns the best. It also
-// returns a table for each sheet that has products.
+// headerSearch scores the rows that could be a header, in the order in which they are offered.
+type headerSearch struct {
+	options *batch.Options
+	best    *reading
+	// withProducts has a table for each sheet that has some.
+	withProducts []*table.Table
+	// above are the rows so far of this sheet, or under this separator.
+	above []*table.Table
+	// plainAt is how many of those end with a header that has names and prices, or 0.
+	plainAt int
+	scored  int
+}
+
+// findSheet returns the best reading of a file, and a table for each sheet that has products.
 func (s *Source) findSheet() (*reading, []*table.Table, error) {
-	var best *reading
-	var above []*table.Table
-	var withProducts []*table.Table
+	search := &headerSearch{options: s.options}
 	problem := s.file.FindTables(func(t *table.Table) bool {
-		if len(above) > 0 && !slices.Equal(above[len(above)-1].Below, t.Written) {
-			// Another sheet or separator has begun.
-			above = nil
-		}
-		for _, names := range namesOf(t, above) {
-			next := s.score(t, names, above)
-			if best == nil || next.isBetterThan(best) {
-				best = next
-			}
-			isNoted := len(withProducts) > 0 && withProducts[len(withProducts)-1].Sheet == t.Sheet
-			if next.hasProducts() && !isNoted && t.Sheet != "" {
-				withProducts = append(withProducts, t)
-			}
-		}
-		above = append(above, t)
+		search.offer(t)
 		return false
 	})
 
+	best := search.best
 	switch {
 	case problem != nil && (best == nil || best.Score == 0 || !fault.IsRefusal(problem)):
 		return nil, nil, problem
 	case best == nil:
 		return nil, nil, ErrNoProducts
 	default:
-		return best, withProducts, nil
+		return best, search.withProducts, nil
+	}
+}
+
+func (search *headerSearch) offer(t *table.Table) {
+	if last := len(search.above) - 1; last >= 0 && !slices.Equal(search.above[last].Below, t.Written) {
+		search.above = nil
+		search.plainAt = 0
+	}
+	// The row under a plain header may be its second half. Those further down are products.
+	isProduct := search.plainAt > 0 && len(search.above) > search.plainAt
+	if !isProduct && search.scored < namesToScore {
+		for _, names := range namesOf(t, search.above) {
+			search.keep(search.score(t, names))
+		}
+	}
+	search.above = append(search.above, t)
+}
+
+func (search *headerSearch) keep(next *reading) {
+	search.scored += len(next.names)
+	if search.best == nil || next.isBetterThan(search.best) {
+		search.best = next
+	}
+	if !next.hasProducts() {
+		return
+	}
+
+	if next.HasTitle() && next.HasPrice() && countKnown(next.names) > 2 {
+		search.plainAt = len(search.above) + 1
+	}
+	isNoted := slices.ContainsFunc(search.withProducts, func(t *table.Table) bool { return t.Sheet == next.table.Sheet })
+	if !isNoted && next.table.Sheet != "" {
+		search.withProducts = append(search.withProducts, next.table)
 	}
 }
 
@@ -231,15 +264,15 @@ func printable(text string, length int) string {
 }
 
 // score guesses at a table from its first rows.
-func (s *Source) score(t *table.Table, names []string, above []*table.Table) *reading {
-	r := &reading{options: s.options, table: t, names: names}
+func (search *headerSearch) score(t *table.Table, names []string) *reading {
+	r := &reading{options: search.options, table: t, names: names}
 	if len(names) < 2 {
 		return r
 	}
-	for _, row := range above {
+	for _, row := range search.above {
 		r.above = append(r.above, row.Written...)
 	}
-	for _, texts := range t.Sample {
+	for _, texts := range t.Sample[:min(len(t.Sample), cellsToScore/len(names))] {
 		r.addRow(texts)
 	}
 	r.guess()

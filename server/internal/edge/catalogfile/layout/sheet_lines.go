@@ -15,7 +15,9 @@ import (
 
 // skippedRows are those with text that are no products.
 type skippedRows struct {
-	count    int
+	count int
+	// headings are among them.
+	headings int
 	examples []string
 }
 
@@ -34,6 +36,8 @@ type walk struct {
 	// named is the last row that had a name, as a parent.
 	named   *mappedRow
 	heading string
+	// held have only a name. They are products with no price if another follows, and otherwise a footer.
+	held []*sheetRow
 	// hasProduct says that one has been seen. opensWithHeading says that a heading came before it.
 	hasProduct, opensWithHeading bool
 }
@@ -46,22 +50,43 @@ func (sh *sheet) eachProductRow(source *Source, emit func(*sheetRow) error) (ski
 		if raw.Err == nil && !w.place(row) {
 			return nil
 		}
+		for _, held := range w.held {
+			if err := emit(held); err != nil {
+				return err
+			}
+		}
+		w.held = nil
 		return emit(row)
 	})
+	for _, row := range w.held {
+		w.skipped.add(row, row.name())
+	}
 	return w.skipped, err
+}
+
+// mayBeUnpriced reports a row with only a name, in a sheet that did not begin with a heading.
+func (w *walk) mayBeUnpriced(row *sheetRow) bool {
+	const maxHeld = 100
+	isNameAlone := row.hasName() && !strings.HasSuffix(row.name(), ":") && len(filledCells(row.raw)) == 1
+	return isNameAlone && w.hasProduct && !w.opensWithHeading && !w.hasOptions() && len(w.held) < maxHeld
 }
 
 // place gives a row its parent and its heading, and reports whether it is a product.
 func (w *walk) place(row *sheetRow) bool {
-	if heading := w.headingOf(row); heading != "" {
+	heading := w.headingOf(row)
+	switch {
+	case w.isTotal(row) || w.isHeaderAgain(row):
+		w.skipped.add(row, firstText(row.raw))
+		return false
+	case heading != "" && w.mayBeUnpriced(row):
+		w.held = append(w.held, row)
+		return false
+	case heading != "":
 		w.heading = heading
 		w.opensWithHeading = w.opensWithHeading || !w.hasProduct
 		w.named = row.asParent()
 		w.skipped.add(row, heading)
-		return false
-	}
-	if w.isTotal(row) || w.isHeaderAgain(row) {
-		w.skipped.add(row, firstText(row.raw))
+		w.skipped.headings++
 		return false
 	}
 
@@ -81,8 +106,7 @@ func (w *walk) place(row *sheetRow) bool {
 
 	w.hasProduct = true
 	row.heading = w.heading
-	// In a list of names and prices alone, a heading may as well be a product that has no price.
-	row.isUnderCategory = w.opensWithHeading && len(w.plan.Names) > 2
+	row.isUnderCategory = w.opensWithHeading
 	return true
 }
 

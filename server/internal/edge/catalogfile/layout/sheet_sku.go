@@ -15,8 +15,9 @@ import (
 // a made SKU does not depend on the order of the rows. It keeps hashes, to stay small.
 type repeats struct {
 	skus, barcodes, names, variants map[uint64]int
-	// dateOrder is learnt in the same pass.
+	// These are learnt in the same pass.
 	dateOrder dateOrder
+	headings  int
 }
 
 func hashOf(parts ...string) uint64 {
@@ -36,7 +37,7 @@ func (sh *sheet) countRepeats(source *Source) (*repeats, error) {
 	if !sh.hasOptions() && sh.has(guess.SKU) && !sh.has(guess.SaleFrom, guess.SaleTo) {
 		return counts, nil
 	}
-	_, err := sh.eachProductRow(source, func(row *sheetRow) error {
+	skipped, err := sh.eachProductRow(source, func(row *sheetRow) error {
 		counts.dateOrder.learn(row.mappedRow)
 		counts.skus[hashOf(row.text(field.SKU))]++
 		counts.barcodes[hashOf(row.text(field.Barcode))]++
@@ -44,6 +45,7 @@ func (sh *sheet) countRepeats(source *Source) (*repeats, error) {
 		counts.variants[hashOf(row.nameAndOptions()...)]++
 		return nil
 	})
+	counts.headings = skipped.headings
 	return counts, err
 }
 

@@ -98,7 +98,7 @@ func namesProducts(h *table.Header) bool {
 
 func countKnown(names []string) int {
 	count := 0
-	for _, name := range names {
+	for _, name := range names[:min(len(names), guess.MaxColumns)] {
 		if guess.Knows(name) {
 			count++
 		}

@@ -162,6 +162,11 @@ func TestHeadingsAndTotalsAreNotProducts(t *testing.T) {
 		{"sku":"B","title_en":"Total","category_paths":[{"en":["Drinks"]}]}]}`)
 }
 
+func TestANameAloneAmongProductsIsOneWithNoPrice(t *testing.T) {
+	filetest.Read(t, sheetOf("Name,Price", "Tea,1", "Saffron,", "Salt,2", "Thank you,")).
+		Want(`{"warnings":["skipped_rows"],"rows":[{"sku":"Tea"},{"sku":"Saffron","price_fils":null},{"sku":"Salt"}]}`)
+}
+
 func TestASheetsVariantsAreProducts(t *testing.T) {
 	loyverse := sheetOf(
 		"Handle,SKU,Name,Category,Option 1 name,Option 1 value,Price,SKU of included item",
