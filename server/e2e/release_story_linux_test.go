@@ -61,6 +61,9 @@ func (st *story) stockTheCatalog(s *Shop) {
 	st.Names["first batch"] = s.Import("", file).Want(`{"created_rows":2,"error_rows":1}`).Text("batch_id")
 	st.Names["dry run"] = s.Import("?dry_run=true", "["+Product("PREVIEWED")+"]").Text("batch_id")
 
+	mistake := s.Import("?mode=merge", "sku,price_fils\nOIL,72500\n").Want(`{"undoable":true}`).Text("batch_id")
+	s.Finished(s.Owner.Post(BulkPath+"/"+mistake+"/undo", "").Text("batch_id")).Want(`{"changed_rows":1}`)
+
 	s.Upsert("EVERY", EveryField)
 	s.Upsert("GONE")
 	s.Apply("product.deleted", `{"sku":"GONE"}`)

@@ -35,6 +35,7 @@ var tables = []string{
 	"upload_pieces",
 	"batches",
 	"batch_errors",
+	"undo_pages",
 	"subscriptions",
 	"deliveries",
 	"attempts",

@@ -114,6 +114,10 @@ func (s *Service) Retry(
 		if err != nil {
 			return nil, err
 		}
+		if b.GetUndoBatchId() != 0 {
+			return nil, fault.New(fault.Conflict,
+				"Batch %d has been undone, so it cannot be retried. Upload the file again instead.", b.GetBatchId())
+		}
 		if !b.GetRetriable() {
 			return nil, fault.New(fault.Conflict,
 				"Batch %d is not retriable: only one that failed with a system error is. "+

@@ -4,20 +4,24 @@ import (
 	"time"
 
 	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 )
 
 const (
 	// storingTime is how long an upload may be without a batch before it is dropped.
 	storingTime   = time.Hour
 	piecesPerDrop = 4
+	// undoPagesPerDrop is as few, since a page may be as large as a piece.
+	undoPagesPerDrop = 4
 )
 
 // Forget drops a little of the oldest batch that was uploaded before the cutoff and
-// cannot run again, and returns how many rows went.
+// cannot run again, nor has an undo that can. It returns how many rows went.
 func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
 	batchID, found, err := store.One(tx, store.Column[int64], `
-		SELECT id FROM batches
+		SELECT id FROM batches b
 		WHERE created_at < ? AND status IN ('done', 'failed') AND NOT retriable
+			AND NOT EXISTS (SELECT 1 FROM batches WHERE id = b.undo_id AND status <> 'done')
 		ORDER BY created_at LIMIT 1`,
 		cutoff)
 	if err != nil {
@@ -27,7 +31,17 @@ func Forget(tx *store.Tx, cutoff time.Time, limit int) (int64, error) {
 		return 0, nil
 	}
 
-	dropped, err := tx.ExecCount(`
+	// This is a write of its own, so that the next sees an undo that was queued at the same time.
+	ended, err := tx.ExecCount("UPDATE batches SET journaled = FALSE WHERE id = ? AND journaled", batchID)
+	if err != nil || ended > 0 {
+		return ended, err
+	}
+	dropped, err := catalog.DropUndoPages(tx, batchID, undoPagesPerDrop)
+	if err != nil || dropped > 0 {
+		return dropped, err
+	}
+
+	dropped, err = tx.ExecCount(`
 		DELETE FROM batch_errors
 		WHERE batch_id = ? AND row_number IN (SELECT row_number FROM batch_errors WHERE batch_id = ? LIMIT ?)`,
 		batchID, batchID, limit)

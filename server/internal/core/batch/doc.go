@@ -26,4 +26,10 @@
 // A hub that is stopping gives its leases up, so that the next start need not wait.
 // If the database is unavailable, the lease is left to end. Any other fault in the
 // hub fails the batch as retriable, and a retry resumes it in the same way.
+//
+// # Undo
+//
+// With each chunk, the catalog stores what it replaced. An undo is a batch with no file, which
+// waits its turn and holds a lease like any other. Its rows are the import's writes, which
+// [catalog.Undo] takes back.
 package batch

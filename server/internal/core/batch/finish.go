@@ -62,8 +62,7 @@ func (b *storedBatch) markEnded(tx *store.Tx) {
 
 // recordChange records all that the batch has changed as one change.
 func (b *storedBatch) recordChange(tx *change.Tx) error {
-	changedProducts := b.GetCreatedRows() + b.GetChangedRows() + b.GetDeactivatedProducts()
-	if b.GetDryRun() || changedProducts == 0 {
+	if b.GetDryRun() || b.changedProducts() == 0 {
 		return nil
 	}
 

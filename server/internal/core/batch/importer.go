@@ -41,6 +41,10 @@ func (im *importer) run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	if im.batch.GetUndoneBatchId() != 0 {
+		return im.undo(ctx)
+	}
+
 	file, err := im.OpenFile(ctx, im.batch.shopID, im.batch.uploadID)
 	if err != nil {
 		return err

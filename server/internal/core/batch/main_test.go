@@ -10,5 +10,5 @@ import (
 func TestMain(m *testing.M) { os.Exit(hubtest.MainWithLeakCheck(m)) }
 
 func TestScenarios(t *testing.T) {
-	hubtest.RunScenarios(t, rowScenarios, formatScenarios, modeScenarios, reportScenarios)
+	hubtest.RunScenarios(t, rowScenarios, formatScenarios, modeScenarios, reportScenarios, undoScenarios)
 }

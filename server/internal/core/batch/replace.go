@@ -53,7 +53,7 @@ func (im *importer) replace(ctx context.Context) error {
 func (r replacement) finish(tx *change.Tx, b *storedBatch) error {
 	deactivatedAllAbsent := !b.GetDryRun() && len(r.warnings) == 0 && b.GetProcessedRows() > 0
 	if deactivatedAllAbsent {
-		if err := catalog.NoteReplaced(tx, b.place()); err != nil {
+		if err := catalog.NoteReplaced(tx, b.GetBatchId(), b.place()); err != nil {
 			return err
 		}
 	}

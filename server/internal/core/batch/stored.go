@@ -8,6 +8,7 @@ import (
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/core/timeline"
 )
 
@@ -31,6 +32,10 @@ type storedBatch struct {
 	options      Options
 	// leasedUntil is zero while no worker has the batch.
 	leasedUntil time.Time
+	// journaled says that all that it has replaced is kept, for an undo.
+	journaled bool
+	// written has every field that some row has given.
+	written catalog.Fields
 }
 
 // place returns where each of its rows stands in the shop's order of writes.
@@ -47,7 +52,14 @@ func (b *storedBatch) rowsDone() int {
 	return int(b.GetProcessedRows() + b.GetErrorRows())
 }
 
-const selectBatches = "SELECT id, shop_id, connection_id, upload_id, options, leased_until, state FROM batches"
+// changedProducts is 0 for a batch that has left the catalog as it was.
+func (b *storedBatch) changedProducts() int32 {
+	return b.GetCreatedRows() + b.GetChangedRows() + b.GetDeactivatedProducts()
+}
+
+const selectBatches = `
+	SELECT id, shop_id, connection_id, upload_id, options, leased_until, journaled, written_fields, state
+	FROM batches`
 
 var batches = store.Listing[*storedBatch]{
 	Select:      selectBatches,
@@ -61,8 +73,10 @@ func scanBatch(row store.Row) (*storedBatch, error) {
 	b := &storedBatch{Batch: &jisrv1.Batch{}}
 	err := row.Scan(
 		&b.BatchId, &b.shopID, &b.connectionID, &b.uploadID,
-		store.JSON(&b.options), store.Time(&b.leasedUntil), store.Proto(b.Batch),
+		store.JSON(&b.options), store.Time(&b.leasedUntil), &b.journaled, &b.written, store.Proto(b.Batch),
 	)
+	// Clean-up ends that without saving the state.
+	b.Undoable = b.GetUndoable() && b.journaled
 	return b, err
 }
 
@@ -78,15 +92,17 @@ func load(tx *store.Tx, shopID, id int64) (*storedBatch, error) {
 }
 
 func (b *storedBatch) save(tx *store.Tx) error {
+	b.Undoable = b.whyNotUndoable() == ""
 	state, err := proto.Marshal(b.Batch)
 	if err != nil {
 		return err
 	}
 	return tx.Exec(`
 		UPDATE batches
-		SET status = ?, retriable = ?, error_rows = ?, leased_until = ?, state = ?
+		SET status = ?, retriable = ?, error_rows = ?, leased_until = ?, written_fields = ?, undo_id = ?, state = ?
 		WHERE id = ?`,
-		b.GetStatus(), b.GetRetriable(), b.GetErrorRows(), b.leasedUntil, state, b.GetBatchId())
+		b.GetStatus(), b.GetRetriable(), b.GetErrorRows(), b.leasedUntil,
+		int64(b.written), store.NullIfZero(b.GetUndoBatchId()), state, b.GetBatchId())
 }
 
 const selectRowErrors = "SELECT row_number, line, sku, error FROM batch_errors"

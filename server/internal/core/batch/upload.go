@@ -68,7 +68,7 @@ func (s *Service) Upload(
 	return b.Batch, nil
 }
 
-// queue inserts a new batch, which gives it its id.
+// queue inserts a batch that imports a file.
 func (b *storedBatch) queue(tx *store.Tx, caller *shop.Caller) error {
 	// However long it was held or previewed, a file is as old as its upload.
 	var err error
@@ -82,6 +82,19 @@ func (b *storedBatch) queue(tx *store.Tx, caller *shop.Caller) error {
 	if err != nil {
 		return err
 	}
+
+	tx.Tally(store.Tally{
+		ShopID: caller.Shop.ID,
+		Kind:   store.Uploads,
+		Source: enum.Name(caller.Role),
+		Result: "accepted",
+	})
+	b.journaled = true
+	return b.insert(tx, caller)
+}
+
+// insert stores a new batch, which gives it its id.
+func (b *storedBatch) insert(tx *store.Tx, caller *shop.Caller) error {
 	options, err := json.Marshal(b.options)
 	if err != nil {
 		return err
@@ -91,19 +104,15 @@ func (b *storedBatch) queue(tx *store.Tx, caller *shop.Caller) error {
 	b.CreatedAt = timestamppb.New(tx.Now)
 	b.BatchId, err = tx.Insert(`
 		INSERT INTO batches (
-			shop_id, connection_id, upload_id, status, retriable, error_rows, dry_run, created_at, options, state
-		) VALUES (?, ?, ?, 'pending', FALSE, 0, ?, ?, ?, ?)`,
-		caller.Shop.ID, caller.ConnectionID, b.uploadID, b.GetDryRun(), tx.Now, string(options), []byte{})
+			shop_id, connection_id, upload_id, status, retriable, error_rows,
+			dry_run, journaled, created_at, options, state
+		) VALUES (?, ?, ?, 'pending', FALSE, 0, ?, ?, ?, ?, ?)`,
+		caller.Shop.ID, caller.ConnectionID, b.uploadID,
+		b.GetDryRun(), b.journaled, tx.Now, string(options), []byte{})
 	if err != nil {
 		return err
 	}
 
-	tx.Tally(store.Tally{
-		ShopID: caller.Shop.ID,
-		Kind:   store.Uploads,
-		Source: enum.Name(caller.Role),
-		Result: "accepted",
-	})
 	tx.Signal(workSignal)
 	return b.save(tx)
 }

@@ -87,9 +87,13 @@ func leaveForNextStart(_ *change.Tx, b *storedBatch) error {
 }
 
 func failAsRetriable(tx *change.Tx, b *storedBatch) error {
+	work := "import"
+	if b.GetUndoneBatchId() != 0 {
+		work = "undo"
+	}
 	b.Retriable = true
 	b.markFailed(tx.Tx, systemError, fmt.Sprintf(
-		"A fault in the hub stopped the import after %d of %d rows. Retry the batch.",
-		b.rowsDone(), b.GetTotalRows()))
+		"A fault in the hub stopped the %s after %d of %d rows. Retry the batch.",
+		work, b.rowsDone(), b.GetTotalRows()))
 	return b.recordChange(tx)
 }

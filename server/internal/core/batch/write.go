@@ -11,13 +11,14 @@ const maxReportedSKUBytes = 255
 
 // editCatalog runs fn with the batch's editor. In a dry run all that it writes is undone.
 func editCatalog(tx *change.Tx, b *storedBatch, plan *catalog.SKUPlan, fn func(*catalog.Editor) error) error {
-	edit := func(tx *change.Tx) error {
-		return fn(catalog.ForBatch(tx, plan))
-	}
 	if b.GetDryRun() {
-		return tx.DryRun(edit)
+		return tx.DryRun(func(tx *change.Tx) error { return fn(catalog.ForBatch(tx, plan)) })
 	}
-	return edit(tx)
+	editor, err := catalog.ForImport(tx, plan, b.GetBatchId())
+	if err != nil {
+		return err
+	}
+	return fn(editor)
 }
 
 // writeChunk imports checked rows, and counts each in the batch as imported or refused.
@@ -55,6 +56,7 @@ func upsertRow(editor *catalog.Editor, b *storedBatch, row *Row) error {
 		return err
 	}
 	b.countImported(row, result)
+	b.written |= row.Written()
 	return nil
 }
 

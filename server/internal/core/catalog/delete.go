@@ -72,6 +72,11 @@ func deactivateAfter(tx *change.Tx, lastID int64) ([]*storedProduct, error) {
 	if err != nil {
 		return nil, err
 	}
+	// The products that are off sale already keep their guards, and an undo must not bring them back.
+	err = tx.Exec("UPDATE shop_clocks SET deleted_arrived = ? WHERE shop_id = ?", arrived, tx.Shop.ID)
+	if err != nil {
+		return nil, err
+	}
 	return store.All(tx.Tx, shown.scan, `
 		UPDATE products
 		SET is_active = FALSE, content_version = content_version + 1,

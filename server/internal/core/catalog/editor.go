@@ -14,6 +14,8 @@ type Editor struct {
 	isBatch bool
 	// plan is nil for events, and in a shop that matches on SKU.
 	plan *SKUPlan
+	// journal is nil unless the writes can be undone.
+	journal *journal
 
 	// replacedGuard is nil until it has been read.
 	replacedGuard *timeline.Guard
@@ -74,6 +76,9 @@ func (e *Editor) finish() error {
 		return err
 	}
 	if err := e.spreadTranslations(); err != nil {
+		return err
+	}
+	if err := e.journal.finish(); err != nil {
 		return err
 	}
 	if err := e.writeCounts(); err != nil {

@@ -21,11 +21,24 @@ type field struct {
 	copy      func(to, from *jisrv1.Product)
 }
 
-// These follow the Fields that an Input can omit.
+// These are the Fields that an Input cannot omit.
 const (
-	externalID = (AllFields + 1) << iota
-	stockQty
+	externalID Fields = 1 << 29
+	stockQty   Fields = 1 << 30
 )
+
+// Written returns the fields that the input gives a value of its own. Batches store it,
+// so each field must keep its bit.
+func (in *Input) Written() Fields {
+	written := AllFields &^ in.Omitted &^ in.StandIns
+	if in.ExternalId != nil {
+		written |= externalID
+	}
+	if in.StockQty != nil {
+		written |= stockQty
+	}
+	return written
+}
 
 // productFields has every field, in the order in which they are reported.
 var productFields = []field{

@@ -19,12 +19,19 @@ func loadReplacedGuard(tx *change.Tx) (timeline.Guard, error) {
 }
 
 // NoteReplaced records that a file has deactivated all that it lacks.
-func NoteReplaced(tx *change.Tx, file timeline.Place) error {
+func NoteReplaced(tx *change.Tx, batchID int64, file timeline.Place) error {
 	g, err := loadReplacedGuard(tx)
 	if err != nil || g.IsLate(file) {
 		return err
 	}
-	g = g.After(file)
+	page := undoPage{Replaced: &g}
+	if err := page.save(tx.Tx, batchID); err != nil {
+		return err
+	}
+	return saveReplacedGuard(tx, g.After(file))
+}
+
+func saveReplacedGuard(tx *change.Tx, g timeline.Guard) error {
 	return tx.Exec("UPDATE shop_clocks SET replaced_at = ?, replaced_arrived = ?, replaced_dated = ? WHERE shop_id = ?",
 		g.At, g.Arrived, g.Dated, tx.Shop.ID)
 }

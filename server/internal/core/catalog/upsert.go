@@ -169,6 +169,9 @@ func (e *Editor) replaceParts(
 }
 
 func (e *Editor) replaceContent(next *storedProduct, state *jisrv1.Product) error {
+	if err := e.noteArabicNames(state.GetCategoryPaths()); err != nil {
+		return err
+	}
 	paths, err := e.resolvePaths(state.GetCategoryPaths())
 	if err != nil {
 		return err

@@ -34,7 +34,12 @@ func (e *Editor) write(old, next *storedProduct) (jisrv1.RowEffect, error) {
 		return 0, err
 	}
 	e.recordChanges(old, next, changed)
-	return effect, nil
+
+	// An event that was waiting for its product is no part of the import.
+	if !e.isBatch {
+		return effect, nil
+	}
+	return effect, e.journal.noteWrite(old, next)
 }
 
 func effectOf(old *storedProduct, changed parts) jisrv1.RowEffect {
