@@ -5,15 +5,19 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 
 	"connectrpc.com/connect"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/spool"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/export"
 )
+
+var importOnlyFormats = []jisrv1.Format{jisrv1.Format_FORMAT_ODS, jisrv1.Format_FORMAT_XLS, jisrv1.Format_FORMAT_HTML}
 
 func (a *API) ExportCatalog(
 	ctx context.Context,
@@ -41,6 +45,10 @@ func (a *API) writeCatalog(
 	req *jisrv1.ExportCatalogRequest,
 ) (*Download, error) {
 	format := cmp.Or(req.GetFormat(), jisrv1.Format_FORMAT_JSON)
+	if slices.Contains(importOnlyFormats, format) {
+		return nil, fault.Field("format", "is %s, which is only imported. Export as json, csv, xml or xlsx.",
+			enum.Name(format))
+	}
 	file, err := spool.Write(func(to io.Writer) error {
 		return export.Catalog(to, format, caller.Shop.GetCurrency(), a.Catalog.All(ctx, caller))
 	})

@@ -19,7 +19,7 @@ func looksLikeCSV(start []byte) bool {
 	return csvStart.Match(start) && !commentedJSON.Match(start)
 }
 
-// csvGrids returns a grid for each separator that the file may have.
+// csvGrids returns a grid for each separator that the file may have, the likeliest first.
 func csvGrids(f *File) ([]grid, error) {
 	start, err := head(f.text(), 64)
 	if err != nil {
@@ -36,7 +36,7 @@ func csvGrids(f *File) ([]grid, error) {
 			return readCSV(f.text(), separator, emit)
 		})
 	}
-	return grids, nil
+	return likeliestFirst(grids), nil
 }
 
 // readCSV parses separated values. encoding/csv will not do: it rewrites line

@@ -30,7 +30,9 @@ var byteOrderMarks = []struct{ bytes, encoding string }{
 	{bytes: "\xfe\xff", encoding: "utf-16be"},
 }
 
-var xmlDeclaration = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)`)
+// encodingDeclaration finds that of XML, or a page's <meta>.
+var encodingDeclaration = regexp.MustCompile(
+	`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.:-]+)|(?is)^\s*(?:<.*?)?<meta\s[^>]*charset\s*=\s*["']?([\w.:-]+)`)
 
 // encodingNamed returns an encoding and its standard name, or nil and "".
 func encodingNamed(name string) (encoding.Encoding, string) {
@@ -114,8 +116,8 @@ func (f *File) chooseEncoding(uploadersWord string) (chosenEncoding, error) {
 	return f.encodingOfContent(start)
 }
 
-// encodingOfContent goes by the bytes if they are UTF-16 or UTF-8, then an XML
-// declaration, and last by a guess.
+// encodingOfContent goes by the bytes if they are UTF-16 or UTF-8, then what XML
+// or HTML declares, and last by a guess.
 func (f *File) encodingOfContent(start []byte) (chosenEncoding, error) {
 	if name := unmarkedUTF16(start); name != "" {
 		return chosenEncoding{name: name, guessed: true}, nil
@@ -138,12 +140,12 @@ func (f *File) encodingOfContent(start []byte) (chosenEncoding, error) {
 	return chosenEncoding{name: "windows-1252", guessed: true}, nil
 }
 
-// declaredEncoding returns the standard name of the encoding in an XML declaration, or "".
+// declaredEncoding returns the standard name of the encoding that XML or HTML declares, or "".
 func declaredEncoding(start []byte) string {
-	match := xmlDeclaration.FindSubmatch(start)
+	match := encodingDeclaration.FindSubmatch(start)
 	if match == nil {
 		return ""
 	}
-	_, name := encodingNamed(string(match[1]))
+	_, name := encodingNamed(string(match[1]) + string(match[2]))
 	return name
 }

@@ -26,3 +26,9 @@ func ParseCSV(file []byte) ([]map[string]string, error) {
 	})
 	return objects, err
 }
+
+// IsDateFormat reports whether a number format shows a date or time.
+func IsDateFormat(code string) bool {
+	format := parseNumberFormat(code)
+	return format.isDate || format.isTime
+}

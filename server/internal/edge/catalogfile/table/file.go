@@ -6,7 +6,7 @@
 // even which separator it has, so [File.FindTables] offers each possible [Table] and
 // the caller picks those whose header it knows. [File.EachRow] then reads either kind.
 //
-// To add a format, add one file like csv.go or xlsx.go, and name it in formats.
+// To add a format, add one file like csv.go or ods.go, and name it in formats.
 package table
 
 import (
@@ -108,6 +108,13 @@ func (f *File) bytes() *io.SectionReader {
 // head returns up to size bytes.
 func head(from io.Reader, size int64) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(from, size))
+}
+
+// startsWith is false too if the content cannot be read, which its reader then reports.
+func startsWith(content io.ReaderAt, signature string) bool {
+	start := make([]byte, len(signature))
+	size, _ := content.ReadAt(start, 0)
+	return string(start[:size]) == signature
 }
 
 // inflate replaces gzipped content with what it holds.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/enum"
@@ -20,30 +21,44 @@ const (
 // format is one kind of file that can be read.
 type format struct {
 	id jisrv1.Format
-	// matches reports whether a file that starts so looks like this format. A workbook
-	// is shown the bytes as they are, and any other format the text as UTF-8.
-	matches func(start []byte) bool
+	// alsoNamed are the formats that an uploader may call it by mistake. It is read as what it is.
+	alsoNamed []jisrv1.Format
+
+	// Exactly one of these is set. A binary format is known by its bytes, and any other by how
+	// its text starts, as UTF-8.
+	matchesBytes func(content *io.SectionReader) bool
+	matchesText  func(start []byte) bool
 
 	// Exactly one of these is set: for a workbook, for rows of text, or for a list.
-	openWorkbook func(content *io.SectionReader) (workbook, error)
+	openWorkbook func(f *File) (workbook, error)
 	textGrids    func(f *File) ([]grid, error)
 	readList     func(text io.Reader, emit func(*RawRow) error) error
 }
 
-// workbook is an open spreadsheet.
-type workbook interface {
-	// sheets returns the likeliest to hold the products first.
-	sheets() []grid
-	close()
-}
-
 // formats returns them in order of precedence: the first to match a file reads it.
 func formats() []format {
+	const (
+		csv  = jisrv1.Format_FORMAT_CSV
+		html = jisrv1.Format_FORMAT_HTML
+		json = jisrv1.Format_FORMAT_JSON
+		ods  = jisrv1.Format_FORMAT_ODS
+		xls  = jisrv1.Format_FORMAT_XLS
+		xlsx = jisrv1.Format_FORMAT_XLSX
+		xml  = jisrv1.Format_FORMAT_XML
+	)
+	anyTable := []jisrv1.Format{csv, html, ods, xls, xlsx}
+	anyTableOrXML := append([]jisrv1.Format{xml}, anyTable...)
+
 	return []format{
-		{id: jisrv1.Format_FORMAT_XLSX, matches: isZip, openWorkbook: openXLSX},
-		{id: jisrv1.Format_FORMAT_JSON, matches: jsonStart.Match, readList: readJSON},
-		{id: jisrv1.Format_FORMAT_XML, matches: xmlStart.Match, readList: readXML},
-		{id: jisrv1.Format_FORMAT_CSV, matches: looksLikeCSV, textGrids: csvGrids},
+		{id: ods, alsoNamed: anyTable, matchesBytes: isODS, openWorkbook: openODS},
+		{id: xlsx, alsoNamed: anyTable, matchesBytes: isZip, openWorkbook: openXLSX},
+		{id: xls, alsoNamed: anyTable, matchesBytes: isXLS, openWorkbook: openXLS},
+		{id: json, matchesText: jsonStart.Match, readList: readJSON},
+		{id: xls, alsoNamed: anyTableOrXML, matchesText: spreadsheetMLStart.Match, openWorkbook: openSpreadsheetML},
+		{id: html, alsoNamed: anyTable, matchesText: looksLikeHTML, openWorkbook: openHTML},
+		{id: xml, matchesText: xmlStart.Match, readList: readXML},
+		// Many systems save separated text under the name .xls.
+		{id: csv, alsoNamed: []jisrv1.Format{xls}, matchesText: looksLikeCSV, textGrids: csvGrids},
 	}
 }
 
@@ -57,8 +72,8 @@ func formatByID(id jisrv1.Format) format {
 	return format{}
 }
 
-func (f format) isWorkbook() bool {
-	return f.openWorkbook != nil
+func (f format) isBinary() bool {
+	return f.matchesBytes != nil
 }
 
 // settleFormat goes by the uploader's word, then the file's looks, then the default.
@@ -67,25 +82,38 @@ func (f *File) settleFormat(options *batch.Options) error {
 	if err != nil {
 		return err
 	}
-	options.Format = cmp.Or(options.Format, apparent.id, options.DefaultFormat)
-	f.format = formatByID(options.Format)
-
-	// Text is left to its own parser, which can name the line at fault.
-	bothText := !apparent.isWorkbook() && !f.format.isWorkbook()
-	if apparent.id != options.Format && !bothText {
-		looks := cmp.Or(enum.Name(apparent.id), "plain text")
-		return unreadable("it is not %s, but looks like %s", enum.Name(options.Format), looks)
+	f.format, err = chooseFormat(apparent, cmp.Or(options.Format, apparent.id, options.DefaultFormat))
+	if err != nil {
+		return err
 	}
-	if f.format.id == 0 {
-		return fmt.Errorf("there is no reader for %v", options.Format)
+	options.Format = f.format.id
+	if f.format.isBinary() {
+		options.Encoding = "utf-8"
 	}
-	if !f.format.isWorkbook() {
+	if f.format.openWorkbook == nil {
 		return nil
 	}
 
-	options.Encoding = "utf-8"
-	f.book, err = f.format.openWorkbook(f.bytes())
-	return err
+	f.book, err = f.format.openWorkbook(f)
+	if err != nil {
+		return err
+	}
+	return f.checkHiddenSheets()
+}
+
+func chooseFormat(apparent format, id jisrv1.Format) (format, error) {
+	named := formatByID(id)
+	switch {
+	case named.id == 0:
+		return format{}, fmt.Errorf("there is no reader for %v", id)
+	case apparent.id == id || slices.Contains(apparent.alsoNamed, id):
+		return apparent, nil
+	case apparent.isBinary() || named.isBinary():
+		looks := cmp.Or(enum.Name(apparent.id), "plain text")
+		return format{}, unreadable("it is not %s, but looks like %s", enum.Name(id), looks)
+	}
+	// Text is left to its own parser, which can name the line at fault.
+	return named, nil
 }
 
 // apparentFormat returns what the file looks like, which is the zero format for text
@@ -96,7 +124,7 @@ func (f *File) apparentFormat(options *batch.Options) (format, error) {
 		return format{}, err
 	}
 	for _, each := range formats() {
-		if each.isWorkbook() && each.matches(start) {
+		if each.isBinary() && each.matchesBytes(f.bytes()) {
 			return each, nil
 		}
 	}
@@ -112,7 +140,7 @@ func (f *File) apparentFormat(options *batch.Options) (format, error) {
 		return format{}, err
 	}
 	for _, each := range formats() {
-		if !each.isWorkbook() && each.matches(sample) {
+		if !each.isBinary() && each.matchesText(sample) {
 			return each, nil
 		}
 	}
@@ -124,9 +152,10 @@ func checkMayBeText(start []byte) error {
 	switch {
 	case len(start) == 0:
 		return unreadable("it is empty")
-	case bytes.HasPrefix(start, []byte("\xd0\xcf\x11\xe0")):
-		return unreadable("it is an old .xls workbook, or one with a password. " +
-			"Save it as .xlsx with none, or as CSV UTF-8")
+	case oldWorkbookStart.Match(start):
+		return errTooOld
+	case bytes.HasPrefix(start, []byte("MIME-Version:")):
+		return unreadable("it is a web archive. Open it in a spreadsheet and save it as .xlsx")
 	case bytes.HasPrefix(start, []byte("%PDF")):
 		return unreadable("it is a PDF. Upload a spreadsheet, JSON or XML")
 	}

@@ -21,7 +21,8 @@ type Cell struct {
 	JSON bool
 	// Exact says that a point in Text is a decimal point, whatever the file's habit.
 	Exact bool
-	// IsDate says that a workbook holds it as a date or time. Text is then 2026-12-31, or 2026-12-31 18:30:00.
+	// IsDate says that a workbook holds it as a date or time. Text is then 2026-12-31,
+	// 2026-12-31 18:30:00 or 18:30:00.
 	IsDate bool
 }
 

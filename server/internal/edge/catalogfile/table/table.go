@@ -1,8 +1,6 @@
 package table
 
 import (
-	"errors"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,23 +10,11 @@ import (
 const (
 	// These count only rows with text.
 	maxRowsAboveHeader = 20
+	maxHeaders         = maxRowsAboveHeader + 1
 	maxSampleRows      = 30
 	// maxSampleBytes ends the samples of a grid early.
 	maxSampleBytes = 256 << 10
 )
-
-// grid is a sheet, or text split at one separator. Each call reads it from its start.
-type grid func(emit func(gridRow) error) error
-
-// gridRow is a row whose cells have no names yet.
-type gridRow struct {
-	// line is the one on which it starts.
-	line int
-	// texts are the receiver's to keep.
-	texts []string
-	// problem fails this row alone.
-	problem error
-}
 
 // Table is one way to read a file as rows under a header.
 type Table struct {
@@ -47,8 +33,6 @@ type Table struct {
 
 	grid       grid
 	headerLine int
-	// typed says that numbers come from a workbook, in one notation whatever the locale.
-	typed bool
 }
 
 // Width counts the columns that have a name.
@@ -64,19 +48,20 @@ func (t *Table) Width() int {
 
 // FindTables offers a table for each row that could be the header, of every sheet
 // or under every separator. Once accept takes one, it goes on to the next sheet, if any.
+// Sheets come in the workbook's own order, without the hidden ones, and separators the likeliest first.
 //
 // The error is why the likeliest reading stopped short, if it did. It matters only
 // if no table was accepted.
 func (f *File) FindTables(accept func(*Table) bool) error {
-	grids, err := f.grids()
+	readings, err := f.readings()
 	if err != nil {
 		return err
 	}
 
 	var problem error
-	for i, g := range grids {
+	for i, each := range readings {
 		// The rows above an error are offered all the same.
-		candidates, err := f.candidateTables(g)
+		candidates, err := each.candidateTables()
 		accepted := slices.ContainsFunc(candidates, accept)
 		if accepted && f.book == nil {
 			return nil
@@ -90,59 +75,58 @@ func (f *File) FindTables(accept func(*Table) bool) error {
 	return problem
 }
 
-// grids returns the ways to read the file, the likeliest first.
-func (f *File) grids() ([]grid, error) {
+// reading is one way to read a file as a grid.
+type reading struct {
+	sheet string
+	grid  grid
+}
+
+func (f *File) readings() ([]reading, error) {
+	var readings []reading
 	if f.book != nil {
-		return f.book.sheets(), nil
+		for _, s := range f.shownSheets() {
+			readings = append(readings, reading{sheet: s.name, grid: withoutTextFormulas(s.rows)})
+		}
+		return readings, nil
 	}
-	return f.format.textGrids(f)
+
+	grids, err := f.format.textGrids(f)
+	for _, g := range grids {
+		readings = append(readings, reading{grid: withoutTextFormulas(g)})
+	}
+	return readings, err
 }
 
 // candidateTables returns a table for each of a grid's top rows, as far as it can be read.
-func (f *File) candidateTables(g grid) ([]*Table, error) {
-	lines, rows, err := topRows(g)
+// A header of two rows is offered once, as its lower row.
+func (r reading) candidateTables() ([]*Table, error) {
+	rows, err := topRows(r.grid)
+	var texts [][]string
+	for _, row := range rows {
+		texts = append(texts, row.texts)
+	}
 
 	var candidates []*Table
-	for i, texts := range rows[:min(len(rows), maxRowsAboveHeader+1)] {
-		under := rows[i+1:]
+	for i, row := range rows[:min(len(rows), maxHeaders)] {
+		under := texts[i+1:]
 		t := &Table{
-			Header:     NewHeader(texts),
-			Written:    texts,
+			Header:     NewHeader(row.texts),
+			Written:    row.texts,
 			Sample:     under[:min(len(under), maxSampleRows)],
-			grid:       g,
-			headerLine: lines[i],
-			typed:      f.book != nil,
+			Sheet:      r.sheet,
+			grid:       r.grid,
+			headerLine: row.line,
 		}
 		if len(under) > 0 {
 			t.Below = under[0]
 		}
+		if i > 0 && row.isLowerTier() {
+			t.Header = NewHeader(joinTiers(rows[i-1], row))
+			candidates = candidates[:len(candidates)-1]
+		}
 		candidates = append(candidates, t)
 	}
 	return candidates, err
-}
-
-// topRows returns the rows with text that could be a header or its sample, and their lines.
-func topRows(g grid) (lines []int, rows [][]string, err error) {
-	const headers = maxRowsAboveHeader + 1
-	size := 0
-	err = g(func(row gridRow) error {
-		if !slices.ContainsFunc(row.texts, HasText) {
-			return nil
-		}
-		lines = append(lines, row.line)
-		rows = append(rows, row.texts)
-		for _, text := range row.texts {
-			size += len(text)
-		}
-		if len(rows) == headers+maxSampleRows || (len(rows) > headers && size > maxSampleBytes) {
-			return errStop
-		}
-		return nil
-	})
-	if errors.Is(err, errStop) {
-		return lines, rows, nil
-	}
-	return lines, rows, err
 }
 
 // eachRow emits the rows under the header, but for empty ones and repeats of the
@@ -152,22 +136,19 @@ func (t *Table) eachRow(emit func(*RawRow) error) error {
 		if row.line <= t.headerLine {
 			return nil
 		}
-		if !slices.ContainsFunc(row.texts, HasText) || slices.Equal(row.texts, t.Written) {
+		if row.isBlank() || slices.Equal(row.texts, t.Written) {
 			return nil
 		}
 		return emit(t.nameCells(row))
 	})
 }
 
-// A number from a workbook never ends in a zero, as text such as 1.250 may.
-var workbookNumber = regexp.MustCompile(`^\d+\.\d*[1-9]$`)
-
 func (t *Table) nameCells(from gridRow) *RawRow {
 	columns := len(t.Header.Names)
 	cells := make([]Cell, min(len(from.texts), columns))
 	for i := range cells {
-		text := strings.TrimSpace(from.texts[i])
-		cells[i] = Cell{Text: text, Exact: t.typed && workbookNumber.MatchString(text)}
+		v := from.value(i)
+		cells[i] = Cell{Text: strings.TrimSpace(v.text), Exact: v.kind == decimalKind, IsDate: v.kind == dateKind}
 	}
 	row := &RawRow{Line: from.line, Header: t.Header, Err: from.problem, cells: cells}
 

@@ -2,28 +2,22 @@ package table
 
 import (
 	"archive/zip"
-	"bytes"
 	"errors"
 	"io"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/spool"
 )
 
 const (
-	maxUnzippedBytes = 250 << 20
 	// excelize holds a smaller part in memory, and streams a larger from disk.
 	maxPartInMemory = 2 << 20
-	// These bound what excelize holds for even a streamed part.
-	maxParts         = 32
-	maxSharedStrings = 1_000_000
-	maxRowXML        = 2 * maxRowBytes
+	// maxParts bounds what excelize holds for even the streamed ones.
+	maxParts = 32
 )
 
 const sheetsFolder = "xl/worksheets"
@@ -37,44 +31,69 @@ var structureParts = []string{
 	"xl/styles.xml",
 }
 
-func isZip(start []byte) bool {
-	return bytes.HasPrefix(start, []byte("PK\x03\x04"))
+func isZip(content *io.SectionReader) bool {
+	return startsWith(content, "PK\x03\x04")
+}
+
+// openZip can go by declared sizes, since archive/zip fails a part that runs past its own.
+func openZip(content *io.SectionReader) (*zip.Reader, error) {
+	archive, err := zip.NewReader(content, content.Size())
+	if err != nil {
+		return nil, damagedWorkbook(err)
+	}
+	var size uint64
+	for _, part := range archive.File {
+		// The min keeps the sum from overflowing.
+		size += min(part.UncompressedSize64, maxUnzippedBytes+1)
+		if size > maxUnzippedBytes {
+			return nil, errUnzipsTooLarge
+		}
+	}
+	return archive, nil
 }
 
 // xlsxBook is an open XLSX file.
 type xlsxBook struct {
 	excel *excelize.File
 	// slim has only the parts that hold cells: excelize would load pictures too.
-	slim *spool.File
+	slim     *spool.File
+	notes    xlsxNotes
+	from1904 bool
 }
 
-func openXLSX(content *io.SectionReader) (workbook, error) {
-	archive, err := zip.NewReader(content, content.Size())
+func openXLSX(f *File) (workbook, error) {
+	archive, err := openZip(f.bytes())
 	if err != nil {
-		return nil, damagedWorkbook(err)
+		return nil, err
 	}
 	parts, err := partsToRead(archive)
 	if err != nil {
 		return nil, err
 	}
-	slim, err := spool.WriteNamed(func(to io.Writer) error { return copyParts(to, parts) })
+	notes := xlsxNotes{targets: map[string]string{}, merges: map[string][]merge{}}
+	slim, err := spool.WriteNamed(func(to io.Writer) error { return copyParts(to, parts, &notes) })
 	if err != nil {
 		return nil, damagedWorkbook(err)
 	}
 
-	book := &xlsxBook{slim: slim}
+	book := &xlsxBook{slim: slim, notes: notes}
 	limits := excelize.Options{UnzipSizeLimit: maxUnzippedBytes, UnzipXMLSizeLimit: maxPartInMemory}
 	book.excel, err = excelize.OpenFile(slim.Name(), limits)
 	if err != nil {
 		book.close()
 		return nil, damagedWorkbook(err)
 	}
-	book.dropNumberFormats()
+	properties, err := book.excel.GetWorkbookProps()
+	if err != nil {
+		book.close()
+		return nil, damagedWorkbook(err)
+	}
+	book.from1904 = properties.Date1904 != nil && *properties.Date1904
+	if err := book.replaceNumberFormats(); err != nil {
+		book.close()
+		return nil, damagedWorkbook(err)
+	}
 	return book, nil
-}
-
-func damagedWorkbook(err error) error {
-	return damaged("the workbook", err)
 }
 
 func (b *xlsxBook) close() {
@@ -84,19 +103,11 @@ func (b *xlsxBook) close() {
 	b.slim.Close()
 }
 
-// partsToRead can go by declared sizes, since archive/zip fails a part that runs past its own.
 func partsToRead(archive *zip.Reader) ([]*zip.File, error) {
 	var parts []*zip.File
-	var size uint64
 	hasSheet := false
 	for _, part := range archive.File {
-		// The min keeps the sum from overflowing.
-		size += min(part.UncompressedSize64, maxUnzippedBytes+1)
-		if size > maxUnzippedBytes {
-			return nil, fault.New(fault.TooLarge, "The workbook unzips to more than the limit of 250 MiB.")
-		}
-
-		name := strings.ToLower(strings.ReplaceAll(part.Name, `\`, "/"))
+		name := partName(part.Name)
 		if isNeededPart(name, part.UncompressedSize64) {
 			parts = append(parts, part)
 		}
@@ -106,12 +117,17 @@ func partsToRead(archive *zip.Reader) ([]*zip.File, error) {
 	}
 
 	if !hasSheet {
-		return nil, unreadable("it is a zip archive, but no .xlsx workbook. Unzip it, or save it as .xlsx")
+		return nil, unreadable("it is a zip archive, but no .xlsx or .ods workbook. Unzip it, or save it as .xlsx")
 	}
 	if len(parts) > maxParts {
-		return nil, unreadable("the workbook has too many sheets. Save the products' sheet by itself")
+		return nil, errTooManySheets
 	}
 	return parts, nil
+}
+
+// partName folds the spellings of a path in the archive.
+func partName(written string) string {
+	return strings.ToLower(strings.ReplaceAll(written, `\`, "/"))
 }
 
 func isNeededPart(name string, size uint64) bool {
@@ -126,10 +142,10 @@ func isNeededPart(name string, size uint64) bool {
 }
 
 // copyParts writes a zip archive of these parts, and checks each.
-func copyParts(to io.Writer, parts []*zip.File) error {
+func copyParts(to io.Writer, parts []*zip.File, notes *xlsxNotes) error {
 	archive := zip.NewWriter(to)
 	for _, part := range parts {
-		checkErr := checkPart(part)
+		checkErr := checkPart(part, notes)
 		copyErr := archive.Copy(part)
 		if err := errors.Join(checkErr, copyErr); err != nil {
 			return err
@@ -138,42 +154,17 @@ func copyParts(to io.Writer, parts []*zip.File) error {
 	return archive.Close()
 }
 
-var zeroPadding = regexp.MustCompile(`^00+$`)
-
-// dropNumberFormats makes a number read as its value, even a price that is shown
-// rounded or as a date. Padding with zeros stays: that is how a barcode is typed.
-func (b *xlsxBook) dropNumberFormats() {
-	const noFormat = -1
-	styles := b.excel.Styles
-	if styles == nil || styles.CellXfs == nil {
-		return
+func (b *xlsxBook) sheets() []*sheet {
+	var sheets []*sheet
+	for _, entry := range b.excel.WorkBook.Sheets.Sheet {
+		sheets = append(sheets, &sheet{
+			name:   entry.Name,
+			hidden: entry.State != "" && entry.State != "visible",
+			merges: b.notes.merges[b.notes.targets[entry.ID]],
+			cells:  func(emit func(gridRow) error) error { return b.readSheet(entry.Name, emit) },
+		})
 	}
-
-	padded := map[int]bool{}
-	if styles.NumFmts != nil {
-		for _, custom := range styles.NumFmts.NumFmt {
-			padded[custom.NumFmtID] = zeroPadding.MatchString(custom.FormatCode)
-		}
-	}
-	for i, style := range styles.CellXfs.Xf {
-		if style.NumFmtID == nil || !padded[*style.NumFmtID] {
-			styles.CellXfs.Xf[i].NumFmtID = new(noFormat)
-		}
-	}
-}
-
-// sheets returns the hidden ones last.
-func (b *xlsxBook) sheets() []grid {
-	var shown, hidden []grid
-	for _, name := range b.excel.GetSheetList() {
-		sheet := func(emit func(gridRow) error) error { return b.readSheet(name, emit) }
-		if visible, _ := b.excel.GetSheetVisible(name); visible {
-			shown = append(shown, sheet)
-		} else {
-			hidden = append(hidden, sheet)
-		}
-	}
-	return append(shown, hidden...)
+	return sheets
 }
 
 func (b *xlsxBook) readSheet(name string, emit func(gridRow) error) error {
@@ -188,7 +179,7 @@ func (b *xlsxBook) readSheet(name string, emit func(gridRow) error) error {
 		if err != nil {
 			return damagedWorkbook(err)
 		}
-		if err := emit(limitedRow(line, texts)); err != nil {
+		if err := emit(b.typedRow(line, texts)); err != nil {
 			return err
 		}
 	}
@@ -196,16 +187,4 @@ func (b *xlsxBook) readSheet(name string, emit func(gridRow) error) error {
 		return damagedWorkbook(err)
 	}
 	return nil
-}
-
-// limitedRow returns a sheet's row, failed if it is past the limits.
-func limitedRow(line int, texts []string) gridRow {
-	size := 0
-	for _, text := range texts {
-		size += len(text)
-	}
-	if size > maxRowBytes || len(texts) > maxColumns {
-		return gridRow{line: line, texts: texts[:min(len(texts), maxColumns)], problem: errRowTooLarge}
-	}
-	return gridRow{line: line, texts: texts}
 }

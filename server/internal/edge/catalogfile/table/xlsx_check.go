@@ -6,7 +6,11 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
+	"path"
 	"slices"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
 
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 )
@@ -20,8 +24,34 @@ const (
 // textResult marks a cell whose formula gives text.
 var textResult = xml.Attr{Name: xml.Name{Local: "t"}, Value: "str"}
 
+// xlsxNotes is what excelize would tell only by loading a whole sheet. Parts go by their file's name.
+type xlsxNotes struct {
+	// targets has the part for each id by which the workbook names one.
+	targets    map[string]string
+	merges     map[string][]merge
+	mergeCount int
+}
+
+// addMerge takes a range such as D2:D3, and leaves out one that is none or is in one row.
+func (n *xlsxNotes) addMerge(part, cells string) error {
+	first, last, _ := strings.Cut(cells, ":")
+	column, firstLine, firstErr := excelize.CellNameToCoordinates(first)
+	_, lastLine, lastErr := excelize.CellNameToCoordinates(last)
+	if firstErr != nil || lastErr != nil || lastLine <= firstLine || column > maxColumns {
+		return nil
+	}
+	n.mergeCount++
+	if n.mergeCount > maxMerges {
+		return errTooManyMerges
+	}
+	n.merges[part] = append(n.merges[part], merge{column: column - 1, firstLine: firstLine, lastLine: lastLine})
+	return nil
+}
+
 // partChecker follows the XML of one part of a workbook.
 type partChecker struct {
+	part  string
+	notes *xlsxNotes
 	// budget is what the current row, or shared string, may still take.
 	budget        *io.LimitedReader
 	depth         int
@@ -35,21 +65,25 @@ type partChecker struct {
 
 // checkPart reads a part through, since excelize takes broken XML for the end of
 // a sheet, and sets no limit on a row.
-func checkPart(part *zip.File) error {
+func checkPart(part *zip.File, notes *xlsxNotes) error {
 	text, err := part.Open()
 	if err != nil {
 		return err
 	}
 	defer text.Close()
 
-	checker := partChecker{budget: &io.LimitedReader{R: text, N: maxRowXML}}
+	checker := partChecker{
+		part:   path.Base(partName(part.Name)),
+		notes:  notes,
+		budget: &io.LimitedReader{R: text, N: maxRowXML},
+	}
 	decoder := xml.NewDecoder(bufio.NewReader(checker.budget))
 	for {
 		token, err := decoder.Token()
 		switch {
 		case checker.budget.N <= 0:
 			// To the decoder, this looks like the end of the text.
-			return unreadable("the workbook has a row of more than the limit of 2 MiB")
+			return errHugeRow
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
@@ -97,7 +131,13 @@ func (c *partChecker) enter(tag xml.StartElement) error {
 	case "si":
 		c.sharedStrings++
 		if c.sharedStrings > maxSharedStrings {
-			return unreadable("the workbook has more than the limit of 1,000,000 distinct texts")
+			return errTooManyTexts
+		}
+	case "mergeCell":
+		return c.notes.addMerge(c.part, attribute(tag, "ref"))
+	case "Relationship":
+		if c.part == "workbook.xml.rels" {
+			c.notes.targets[attribute(tag, "Id")] = path.Base(partName(attribute(tag, "Target")))
 		}
 	}
 	return nil
@@ -107,7 +147,7 @@ func (c *partChecker) leave(tag xml.EndElement) error {
 	c.depth--
 	c.inValue = false
 	if c.awaitsValue && tag.Name.Local == "c" {
-		return unreadable("the workbook has formulas that were never calculated. Open it in a spreadsheet and save it")
+		return errNotCalculated
 	}
 	return nil
 }
