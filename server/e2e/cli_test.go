@@ -138,3 +138,40 @@ func TestImportAndExport(t *testing.T) {
 	contains(t, reimported.Body, "xlsx", "1 unchanged")
 	jisr(t, env, "export").Want(`[{"sku":"A","price_fils":2500}]`)
 }
+
+func TestASheetIsAskedAboutPreviewedImportedAndUndone(t *testing.T) {
+	t.Parallel()
+	hub := serve(t, NewDatabase(t))
+	s := hub.newShop("")
+	env := keyEnv(hub.url, s.Owner.Key)
+	s.Upsert("A", `"price_fils":1000,"brand":{"en":"Own"}`)
+
+	file := filepath.Join(t.TempDir(), "list.csv")
+	const rows = "Code,Name,Brand,Price 1,Price 2,Zone\n" +
+		"A,Tea,,2.500,2.500,x\n" +
+		"B,Jam,Hill,3.500,3.250,y\n"
+	Must(t, os.WriteFile(file, []byte(rows), 0o600))
+
+	refused := jisr(t, env, "import", file)
+	Equal(t, "the exit code", refused.exitCode, 1)
+	_, suggested, found := strings.Cut(refused.stderr, "--layout sheet --column-map ")
+	Equal(t, "flags are suggested in "+refused.stderr, found, true)
+	suggested = strings.Trim(suggested, "'\n")
+
+	dryRun := jisr(t, env, "import", file, "--dry-run", "--layout", "sheet", "--column-map", suggested).OK()
+	contains(t, dryRun.Body, "sheet layout", `"Code"`, "not used", "1 changed  price_fils", "price_fils: 1000 → 2500")
+
+	jisr(t, env, "shop", "update", s.Key, "--sheet-columns", "price_jod=Price 2;title=Name", "--sheet-columns", "sku=Code").
+		Want(`{"sheet_columns":{"price_jod":"Price 2","title":"Name","sku":"Code"}}`)
+	imported := jisr(t, env, "import", file)
+	imported.OK()
+	contains(t, imported.stderr, "jisr undo 2")
+	s.Read("B").Want(`{"price_fils":3250}`)
+
+	contains(t, jisr(t, env, "undo", "2").OK().Body, "1 put back", "1 removed")
+	s.Read("A").Want(`{"price_fils":1000,"brand":{"en":"Own"}}`)
+	Equal(t, "the exit code of undoing a dry run", jisr(t, env, "undo", "1").exitCode, 1)
+
+	jisr(t, env, "shop", "update", s.Key, "--clear-sheet-columns").OK().Lacks("sheet_columns")
+	contains(t, jisr(t, env, "import", file, "--column-map", "{sku").stderr, "must be a JSON object")
+}

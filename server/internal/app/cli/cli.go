@@ -32,6 +32,7 @@ type commands struct {
 	Keeta   keetaCommands   `cmd:"" help:"Take in a shop's orders from Keeta."`
 	Keysers keysersCommands `cmd:"" help:"Take in a quote bot's events."`
 	Import  importCommand   `cmd:"" help:"Import a catalog file. Exits with 3 if some rows were refused."`
+	Undo    undoCommand     `cmd:"" help:"Take an import back. What has been written or sold since then stays."`
 	Export  exportCommand   `cmd:"" help:"Export the catalog."`
 	Backup  backupCommand   `cmd:"" help:"Copy a running hub's SQLite database to a file."`
 	Version versionCommand  `cmd:"" help:"Print the version."`

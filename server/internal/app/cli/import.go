@@ -3,7 +3,6 @@ package cli
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -14,25 +13,22 @@ import (
 
 	jisr "github.com/jisr-hub/jisr/client/go"
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
-	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
 )
-
-// refusedRowsShown is how many refused rows a summary lists.
-const refusedRowsShown = 10
 
 // errSomeRefused has an exit code of its own, and the summary has said it all.
 var errSomeRefused = errors.New("some rows were refused")
 
 // importVars are the lists of choices in importCommand's tags.
 var importVars = kong.Vars{
-	"import_modes":   "upsert (the default), merge (only the file's columns) or replace (deactivate the rest)",
-	"import_layouts": "canonical, shopify, woocommerce, magento, google, salla or zid",
+	"import_modes":   "upsert (the default), merge (add no product) or replace (deactivate the rest)",
+	"import_formats": "json, csv, xml, xlsx, xls, ods or html",
+	"import_layouts": "canonical, sheet, shopify, woocommerce, magento, google, salla, zid or wix",
 }
 
 type importCommand struct {
 	shopFlag
-	File   string `arg:"" type:"existingfile" help:"A JSON, CSV, XML or XLSX file, which may be gzipped."`
+	File   string `arg:"" type:"existingfile" help:"A JSON, CSV, XML, XLSX, XLS or ODS file, which may be gzipped."`
 	DryRun bool   `help:"Report what would happen, and change nothing."`
 
 	Mode  named[jisrv1.ImportMode] `placeholder:"MODE" help:"${import_modes}."`
@@ -40,13 +36,13 @@ type importCommand struct {
 
 	AsOf time.Time `placeholder:"TIME" help:"The RFC 3339 time at which the file was true."`
 
-	Format   named[jisrv1.Format] `placeholder:"FORMAT" help:"json, csv, xml or xlsx, if it is not recognised."`
+	Format   named[jisrv1.Format] `placeholder:"FORMAT" help:"${import_formats}, if it is not recognised."`
 	Layout   named[jisrv1.Layout] `placeholder:"LAYOUT" help:"${import_layouts}, if it is not recognised."`
 	Encoding string               `help:"Such as windows-1256, in place of a guess."`
 	Decimal  string               `help:"point or comma: the decimal mark of the prices."`
 
 	//nolint:lll // A struct tag cannot be wrapped.
-	ColumnMap map[string]string `placeholder:"FIELD=COLUMN" help:"Where the file has a field, in place of the shop's map. Repeatable."`
+	ColumnMap columnMap `placeholder:"FIELD=COLUMN" help:"Where the file has a field, in place of the shop's map. Repeatable, or a JSON object."`
 
 	Errors string `placeholder:"FILE" help:"Write the refused rows to this CSV, to mend and import."`
 }
@@ -55,14 +51,17 @@ func (c *importCommand) Run(t *terminal) error {
 	client := c.client()
 	accepted, err := c.upload(t.ctx, client)
 	if err != nil {
-		return err
+		return withSuggestedFlags(err)
 	}
-	ended, err := waitWithProgress(t, client, accepted)
+	ended, err := waitWithProgress(t, client, accepted, "Importing")
 	if err != nil {
 		return err
 	}
 
 	printSummary(t.stdout, ended)
+	if ended.GetUndoable() {
+		t.note("To take it back: jisr undo %d", ended.GetBatchId())
+	}
 	someRefused := ended.GetErrorRows() > 0
 	if someRefused {
 		if err := c.offerRefusedRows(t, client, ended.GetBatchId()); err != nil {
@@ -108,12 +107,12 @@ func (c *importCommand) upload(ctx context.Context, client *jisr.Client) (*jisrv
 }
 
 // waitWithProgress returns the batch once it has ended. A bar that cannot be drawn is no reason to stop.
-func waitWithProgress(t *terminal, client *jisr.Client, accepted *jisrv1.Batch) (*jisrv1.Batch, error) {
+func waitWithProgress(t *terminal, client *jisr.Client, accepted *jisrv1.Batch, doing string) (*jisrv1.Batch, error) {
 	bar := progressbar.NewOptions(int(accepted.GetTotalRows()),
 		progressbar.OptionSetWriter(t.stderr),
 		progressbar.OptionShowCount(),
 		progressbar.OptionClearOnFinish(),
-		progressbar.OptionSetDescription("Importing"),
+		progressbar.OptionSetDescription(doing),
 		progressbar.OptionSetVisibility(t.isInteractive()),
 	)
 	defer func() { _ = bar.Finish() }()
@@ -138,53 +137,4 @@ func (c *importCommand) offerRefusedRows(t *terminal, client *jisr.Client, batch
 	}
 	t.note("The refused rows are in %s. Mend them there, and import it.", c.Errors)
 	return nil
-}
-
-func printSummary(out io.Writer, b *jisrv1.Batch) {
-	layout := enum.Name(b.GetLayout())
-	format := enum.Name(b.GetFormat())
-	fmt.Fprintf(out, "Batch %d: %s layout, %s, %s\n", b.GetBatchId(), layout, format, b.GetEncoding())
-	if b.GetDryRun() {
-		fmt.Fprintln(out, "A dry run: nothing was written. This is what would happen.")
-	}
-
-	fmt.Fprintln(out)
-	fmt.Fprintf(out, "%8d created\n", b.GetCreatedRows())
-	fmt.Fprintf(out, "%8d changed\n", b.GetChangedRows())
-	fmt.Fprintf(out, "%8d unchanged\n", b.GetUnchangedRows())
-	fmt.Fprintf(out, "%8d refused\n", b.GetErrorRows())
-	if b.GetMode() == jisrv1.ImportMode_IMPORT_MODE_REPLACE {
-		fmt.Fprintf(out, "%8d deactivated\n", b.GetDeactivatedProducts())
-	}
-
-	printWarnings(out, b)
-	printRefusedRows(out, b)
-}
-
-// printWarnings prints the first example of each kind, and how many there were.
-func printWarnings(out io.Writer, b *jisrv1.Batch) {
-	if len(b.GetWarnings()) > 0 {
-		fmt.Fprintln(out, "\nWarnings:")
-	}
-	for _, group := range b.GetWarnings() {
-		example := group.GetExamples()[0]
-		where := ""
-		if example.GetLine() > 0 {
-			where = fmt.Sprintf("line %d: ", example.GetLine())
-		}
-		fmt.Fprintf(out, "%8d × %s%s\n", group.GetCount(), where, example.GetMessage())
-	}
-}
-
-func printRefusedRows(out io.Writer, b *jisrv1.Batch) {
-	if b.GetErrorRows() > 0 {
-		fmt.Fprintln(out, "\nRefused:")
-	}
-	rows := b.GetErrors()
-	for _, row := range rows[:min(refusedRowsShown, len(rows))] {
-		fmt.Fprintf(out, "  line %d: %s\n", row.GetLine(), row.GetError())
-	}
-	if more := b.GetErrorRows() - refusedRowsShown; more > 0 {
-		fmt.Fprintf(out, "  and %d more\n", more)
-	}
 }

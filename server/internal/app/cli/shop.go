@@ -32,7 +32,7 @@ type settingsFlags struct {
 	//nolint:lll // A struct tag cannot be wrapped.
 	DefaultFormat named[jisrv1.Format] `placeholder:"FORMAT" help:"The format of an upload that names none. A new shop's is json."`
 
-	ColumnMap map[string]string `placeholder:"FIELD=COLUMN" help:"Where a bulk file has a field. Repeatable."`
+	ColumnMap columnMap `placeholder:"FIELD=COLUMN" help:"Where a bulk file has a field. Repeatable, or a JSON object."`
 
 	SurfacedMetadataKeys []string `placeholder:"KEY" help:"The metadata keys that storefronts may see."`
 	OrderPrefix          *string  `help:"What order references start with. A new shop's is HKJ."`
@@ -102,7 +102,12 @@ func (c *showShop) Run(t *terminal) error {
 type updateShop struct {
 	shopArg
 	settingsFlags
+
+	//nolint:lll // A struct tag cannot be wrapped.
+	SheetColumns columnMap `placeholder:"FIELD=COLUMN" help:"Where the shop's own sheets have a field. Repeatable, or a JSON object."`
+
 	Name                      *string `help:"A new name."`
+	ClearSheetColumns         bool    `help:"Forget the sheets' columns."`
 	ClearColumnMap            bool    `help:"Empty the column map."`
 	ClearSurfacedMetadataKeys bool    `help:"Show storefronts no metadata."`
 }
@@ -119,6 +124,8 @@ func (c *updateShop) Run(t *terminal) error {
 		SurfacedMetadataKeys:      c.SurfacedMetadataKeys,
 		OrderPrefix:               c.OrderPrefix,
 		ImageBaseUrl:              c.ImageBaseURL,
+		SheetColumns:              c.SheetColumns,
+		ClearSheetColumns:         c.ClearSheetColumns,
 		ClearColumnMap:            c.ClearColumnMap,
 		ClearSurfacedMetadataKeys: c.ClearSurfacedMetadataKeys,
 	})
