@@ -147,6 +147,14 @@ func (b *browser) fill(name, text string) {
 	b.await(fmt.Sprintf("(%s.value = %q)", field, text))
 }
 
+// takeColumn says on the mapping page what a column, counted from 0, is.
+func (b *browser) takeColumn(column int, field string) {
+	b.t.Helper()
+	choice := element(fmt.Sprint("#column-", column))
+	b.await(fmt.Sprintf("(%[1]s.value = %[2]q) == %[1]s.value", choice, field))
+	b.eval(choice + ".dispatchEvent(new Event('change'))")
+}
+
 func (b *browser) chooseFile(name, content string) {
 	path := filepath.Join(b.t.TempDir(), name)
 	Must(b.t, os.WriteFile(path, []byte(content), 0o600))

@@ -1,24 +1,29 @@
 package dashboard
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"net/url"
+	"slices"
 	"strconv"
-
-	"google.golang.org/protobuf/proto"
+	"strings"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
-	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/edge/api"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/layout"
 )
 
-// upload starts a dry run. A sheet whose columns are unknown is held while its
-// owner maps them.
+// chosenParameter marks the address of a preview whose columns the owner chose, and may have remembered.
+const chosenParameter = "chosen"
+
+// draft is a file that is not imported yet, and how to read it.
+type draft struct {
+	file batch.File
+	req  *jisrv1.UploadBatchRequest
+}
+
+// upload starts a dry run. A sheet that raises a question is held while its owner answers.
 func (d *dashboard) upload(c *pageContext) error {
 	upload, err := api.ReceiveUpload(d.Guard.LimitUpload(c.r))
 	if err != nil {
@@ -31,15 +36,24 @@ func (d *dashboard) upload(c *pageContext) error {
 		"mode":     upload.Fields["mode"],
 		"force":    upload.Fields["force"],
 	}
-	batchID, err := d.startDryRun(c, options, batch.File{SectionReader: upload.SectionReader})
-	if _, unknown := errors.AsType[*layout.UnknownError](err); unknown {
-		return d.holdForMapping(c, upload, options)
-	}
+	uploaded, err := newDraft(c, batch.File{SectionReader: upload.SectionReader}, options)
 	if err != nil {
 		return err
 	}
-	c.redirect(previewAddress(c, batchID, nil))
-	return nil
+	err = d.preview(c, uploaded, false)
+	if _, asks := errors.AsType[*layout.UnknownError](err); asks {
+		return d.holdForMapping(c, upload, options)
+	}
+	return err
+}
+
+func newDraft(c *pageContext, file batch.File, options url.Values) (draft, error) {
+	req := &jisrv1.UploadBatchRequest{}
+	if err := c.fillRequest(req, options); err != nil {
+		return draft{}, err
+	}
+	req.DryRun = true
+	return draft{file: file, req: req}, nil
 }
 
 func (d *dashboard) holdForMapping(c *pageContext, upload *api.Upload, options url.Values) error {
@@ -51,95 +65,59 @@ func (d *dashboard) holdForMapping(c *pageContext, upload *api.Upload, options u
 	return nil
 }
 
-// startDryRun returns the id of the batch whose page is the file's preview.
-func (d *dashboard) startDryRun(c *pageContext, options url.Values, file batch.File) (int64, error) {
-	req := &jisrv1.UploadBatchRequest{}
-	if err := c.fillRequest(req, options); err != nil {
-		return 0, err
+// openDraft returns the file that the address names: a held one, or a preview's.
+func (d *dashboard) openDraft(c *pageContext) (draft, error) {
+	if c.r.PathValue("file") == "" {
+		file, req, err := d.Batches.Reopen(c.ctx, c.Caller.Shop.ID, pathID(c, "batch_id"))
+		return draft{file: file, req: req}, err
 	}
-	req.DryRun = true
 
-	res, err := d.UploadFile(c.ctx, req, file)
+	file, err := d.Batches.OpenFile(c.ctx, c.Caller.Shop.ID, pathID(c, "file"))
 	if err != nil {
-		return 0, err
+		return draft{}, err
 	}
-	return res.GetBatch().GetBatchId(), nil
+	return newDraft(c, file, c.Query)
 }
 
-func importAddress(c *pageContext, batchID int64) string {
-	return fmt.Sprintf("%s/imports/%d", c.Home(), batchID)
+// pathID returns 0, which nothing has, for an id that is no number.
+func pathID(c *pageContext, name string) int64 {
+	id, _ := strconv.ParseInt(c.r.PathValue(name), 10, 64)
+	return id
 }
 
-// previewAddress carries a mapping along, if there is one, to change it or to save it.
-func previewAddress(c *pageContext, batchID int64, mapping url.Values) string {
-	return importAddress(c, batchID) + "?" + mapping.Encode()
-}
-
-func (d *dashboard) heldFile(c *pageContext) (batch.File, error) {
-	id, _ := strconv.ParseInt(c.r.PathValue("file"), 10, 64) // No file has the id 0.
-	return d.Batches.OpenFile(c.ctx, c.Caller.Shop.ID, id)
-}
-
-// listColumns learns a held file's columns from the error that reading it with no mapping gives.
-func (d *dashboard) listColumns(c *pageContext) error {
-	file, err := d.heldFile(c)
+// preview starts a dry run, and goes to its page.
+func (d *dashboard) preview(c *pageContext, from draft, columnsChosen bool) error {
+	res, err := d.UploadFile(c.ctx, from.req, from.file)
 	if err != nil {
 		return err
 	}
-
-	unmapped := proto.CloneOf(c.Caller.Shop.Shop)
-	unmapped.ColumnMap = nil
-	_, err = d.Batches.Survey(c.ctx, unmapped, &jisrv1.UploadBatchRequest{}, file)
-	if err == nil {
-		return fault.New(fault.Conflict, "The file needs no mapping now. Upload it again.")
+	address := importAddress(c, res.GetBatch())
+	if columnsChosen {
+		address += "?" + chosenParameter + "=true"
 	}
-	sheet, unknown := errors.AsType[*layout.UnknownError](err)
-	if !unknown {
-		return err
-	}
-
-	c.Data["Sheet"] = sheet
-	c.Data["Fields"] = layout.MappableFields(c.Caller.Shop.GetCurrency())
+	c.redirect(address)
 	return nil
 }
 
-// mapColumns previews a held file with the columns that its owner chose.
-func (d *dashboard) mapColumns(c *pageContext) error {
-	file, err := d.heldFile(c)
-	if err != nil {
-		return err
-	}
-
-	columns := chosenColumns(c.Form, c.Caller.Shop.GetCurrency())
-	options := maps.Clone(c.Query)
-	options.Set("column_map", string(api.Encode(columns)))
-	options.Set("file", c.r.PathValue("file"))
-
-	batchID, err := d.startDryRun(c, options, file)
-	if err != nil {
-		return err
-	}
-	c.redirect(previewAddress(c, batchID, options))
-	return nil
+func importAddress(c *pageContext, b *jisrv1.Batch) string {
+	return fmt.Sprintf("%s/imports/%d", c.Home(), b.GetBatchId())
 }
 
-// chosenColumns returns the column for each field that the form gives one.
-func chosenColumns(form url.Values, currency string) map[string]string {
-	columns := map[string]string{}
-	for _, field := range layout.MappableFields(currency) {
-		if column := form.Get(field); column != "" {
-			columns[field] = column
-		}
+// chooseDecimal previews a preview's file again, with the decimal mark that the owner chose.
+func (d *dashboard) chooseDecimal(c *pageContext) error {
+	previewed, err := d.openDraft(c)
+	if err != nil {
+		return err
 	}
+	previewed.req.Decimal = c.Form.Get("decimal")
+	return d.preview(c, previewed, c.Query.Has(chosenParameter))
+}
 
-	// A sheet in one language gives both names.
-	english := columns["title_en"]
-	arabic := columns["title_ar"]
-	if english != "" || arabic != "" {
-		columns["title_en"] = cmp.Or(english, arabic)
-		columns["title_ar"] = cmp.Or(arabic, english)
-	}
-	return columns
+// hasAmbiguousPrice reports whether a row was refused for want of a decimal mark. A refusal has no code to go by.
+func hasAmbiguousPrice(refused []*jisrv1.RowError) bool {
+	return slices.ContainsFunc(refused, func(row *jisrv1.RowError) bool {
+		return strings.Contains(row.GetError(), "decimal=comma")
+	})
 }
 
 func (d *dashboard) confirmImport(c *pageContext) error {
@@ -148,11 +126,30 @@ func (d *dashboard) confirmImport(c *pageContext) error {
 		return err
 	}
 	if c.Form.Has("remember") {
-		mapping := url.Values{"column_map": c.Query["column_map"]}
-		if _, err := call(c, d.UpdateShop, mapping); err != nil {
+		if err := d.rememberColumns(c); err != nil {
 			return err
 		}
 	}
-	c.redirect(importAddress(c, confirmed.GetBatch().GetBatchId()))
+	c.redirect(importAddress(c, confirmed.GetBatch()))
 	return nil
+}
+
+func (d *dashboard) undoImport(c *pageContext) error {
+	undoing, err := call(c, d.UndoBatch, nil)
+	if err != nil {
+		return err
+	}
+	c.redirect(importAddress(c, undoing.GetBatch()))
+	return nil
+}
+
+// clearedFields returns those of a batch's changes that leave some product without a value.
+func clearedFields(changes []*jisrv1.FieldChange) []*jisrv1.FieldChange {
+	var cleared []*jisrv1.FieldChange
+	for _, change := range changes {
+		if change.GetCleared() > 0 {
+			cleared = append(cleared, change)
+		}
+	}
+	return cleared
 }

@@ -31,10 +31,10 @@ func TestASheetInOneLanguageIsMappedAndRememberedOnlyOnceConfirmed(t *testing.T)
 	preview := location(owner.Post(columnsPage, mapping.Encode()))
 	s.Finished("1").Want(`{"created_rows":1}`)
 	owner.Get(preview).OK()
-	Equal(t, "the saved columns", s.Owner.Get(s.Admin).At("column_map.sku"), nil)
+	Equal(t, "the saved columns", s.Owner.Get(s.Admin).At("sheet_columns.sku"), nil)
 
 	owner.Post(preview, "do=confirm&remember=on")
-	s.Owner.Get(s.Admin).Want(`{"column_map":{"sku":"أول"}}`)
+	s.Owner.Get(s.Admin).Want(`{"sheet_columns":{"sku":"أول"},"column_map":{"sku":"-"}}`)
 	s.Owner.Await("/api/products", `{"products":[{"title_en":"شاي","title_ar":"شاي"}]}`)
 }
 

@@ -17,16 +17,15 @@ const (
 		"OIL-750,Olive oil 750 ml,زيت زيتون 750 مل (بكر),7.250,40,Pantry > Oils\n" +
 		"X-1," + markup + "," + markup + ",1,5,Pantry\n" +
 		"BAD,Salt,ملح,free,1,Pantry\n"
+
+	// arabicSheet has two columns that could be the price.
+	arabicSheet = "رمز الصنف,اسم الصنف,السعر 1,السعر 2,الكمية,التصنيف," + markup + "\n" +
+		"OIL-750,زيت زيتون 750 مل (بكر),9.000,8.500,-2,,x\n" +
+		"ZAT-1,زعتر بلدي,2.000,1.750,12,بهارات," + markup + "\n"
 )
 
-var sheetColumns = map[string]string{
-	"sku":            "Ref",
-	"title_en":       "Thing",
-	"title_ar":       "الاسم العربي",
-	"price_jod":      "Cost",
-	"stock_qty":      "Left",
-	"category_paths": "Shelf",
-}
+// sheetFields has what each of the sheet's columns is, in their order.
+var sheetFields = []string{"sku", "title_en", "title_ar", "price_jod", "stock_qty", "category_paths"}
 
 // wording is what the pages should say in one language.
 type wording struct {
@@ -34,13 +33,29 @@ type wording struct {
 	unknownKey string
 	price      string
 	delivered  string
+	whichPrice string
+	undone     string
 }
 
 func TestAnOwnersJourney(t *testing.T) {
 	t.Parallel()
 	wordings := []wording{
-		{lang: "en", unknownKey: "not known", price: "7.250\u00a0JOD", delivered: "Delivered"},
-		{lang: "ar", unknownKey: "غير معروف", price: "7.250\u00a0د.أ", delivered: "تم التسليم"},
+		{
+			lang:       "en",
+			unknownKey: "not known",
+			price:      "7.250\u00a0JOD",
+			delivered:  "Delivered",
+			whichPrice: "Which column is the price",
+			undone:     "Undone",
+		},
+		{
+			lang:       "ar",
+			unknownKey: "غير معروف",
+			price:      "7.250\u00a0د.أ",
+			delivered:  "تم التسليم",
+			whichPrice: "أي عمود هو السعر",
+			undone:     "جرى التراجع عنه",
+		},
 	}
 	for _, words := range wordings {
 		t.Run(words.lang, func(t *testing.T) {
@@ -53,6 +68,7 @@ func TestAnOwnersJourney(t *testing.T) {
 			s := provisionShop(b, h, home)
 			importSheet(b, words)
 			searchCatalog(b)
+			importAndUndo(b, s, words)
 
 			const customer = `"customer":{"name":"ليلى Haddad","phone":"+962790000000"}`
 			ref := s.Place("X-1", 2, customer+`,"note":"`+markup+`"`)
@@ -124,14 +140,14 @@ func importSheet(b *browser, words wording) {
 	b.openTab("imports")
 	b.chooseFile("stock list.csv", sheet)
 	b.follow("form.card button")
-	for field, column := range sheetColumns {
-		b.fill(field, column)
+	for column, field := range sheetFields {
+		b.takeColumn(column, field)
 	}
 	b.checkLayout("columns")
 
 	b.submit("map")
 	b.await(element("button[value=confirm]"))
-	b.sees("table", words.price)
+	b.sees(".rows", words.price)
 	b.checkLayout("preview")
 
 	b.submit("confirm")
@@ -147,8 +163,39 @@ func searchCatalog(b *browser) {
 	b.sees("table", markup)
 	Equal(b.t, "elements made of a title", b.count("main img, main script"), "0")
 	b.checkLayout("catalog")
+}
+
+// importAndUndo answers the question that a plain Arabic sheet raises, imports it, and takes that back.
+func importAndUndo(b *browser, s *Shop, words wording) {
+	b.openTab("imports")
+	b.chooseFile("أسعار الشتاء.csv", arabicSheet)
+	b.follow("form.card button")
+	b.sees("[role=status]", words.whichPrice)
+	b.sees("form.card", markup)
+	b.checkLayout("question")
+
+	b.takeColumn(3, "price_jod")
+	b.submit("map")
+	b.await(element("button[value=confirm]"))
+	b.sees(".changes", words.price)
+	b.sees(".columns", markup)
+	b.checkLayout("preview-changes")
+
+	b.eval(element("[name=remember]") + ".click()")
+	b.submit("confirm")
+	b.press(".confirm summary")
+	s.Read("OIL-750").Want(`{"price_fils":8500,"title_en":"Olive oil 750 ml"}`)
+	b.checkLayout("import")
+
+	b.submit("undo")
+	b.await(element("#live a[href$=catalog]"))
+	s.Read("OIL-750").Want(`{"price_fils":7250,"stock_qty":40}`)
+	b.checkLayout("undo")
 
 	b.openTab("imports")
+	b.sees("table", words.undone)
+	b.press("details.card summary")
+	b.sees("details.card", "السعر 2")
 	b.checkLayout("imports")
 }
 

@@ -118,6 +118,7 @@ var specialLabels = map[string]string{
 	"woocommerce": "WooCommerce",
 	"hubrise":     "HubRise",
 	"canonical":   "Standard",
+	"sheet":       "Your own sheet",
 	"native":      "Jisr",
 	"keysers":     "Quote bot",
 
@@ -131,13 +132,18 @@ var specialLabels = map[string]string{
 	"csv":     "CSV",
 	"xml":     "XML",
 	"xlsx":    "Excel",
+	"xls":     "Excel 97-2003",
+	"ods":     "OpenDocument",
+	"html":    "HTML",
 	"upsert":  "Add and update products",
-	"merge":   "Update only the file's columns",
-	"replace": "Replace the whole catalog",
+	"merge":   "Update products, and add none",
+	"replace": "Add and update, and hide the rest",
 
 	// A product's fields.
 	"sku":                 "SKU",
 	"external_id":         "Your system's id",
+	"title":               "Name",
+	"desc":                "Description",
 	"title_en":            "Name in English",
 	"title_ar":            "Name in Arabic",
 	"desc_en":             "Description in English",
@@ -152,4 +158,11 @@ var specialLabels = map[string]string{
 	"discount_price":      "Sale price",
 	"category_paths":      "Categories",
 	"category_paths_ar":   "Categories in Arabic",
+	"id":                  "Another system's number",
+	"metadata":            "Extra fields",
+	"allow_backorder":     "Sold even when out of stock",
+	"discount_starts_at":  "Start of the sale",
+	"discount_ends_at":    "End of the sale",
+
+	"scheduled_discount_price": "Sale price",
 }

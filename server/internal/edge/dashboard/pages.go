@@ -115,7 +115,10 @@ func (d *dashboard) importPages() []page {
 			path:     shopPath + "/imports",
 			template: "imports",
 			load:     []step{fetch("Batches", d.ListBatches)},
-			actions:  map[string]step{uploadAction: d.upload},
+			actions: map[string]step{
+				uploadAction: d.upload,
+				"forget":     d.forgetColumns,
+			},
 		},
 		{
 			path:     shopPath + "/files/{file}",
@@ -129,8 +132,16 @@ func (d *dashboard) importPages() []page {
 			load:     []step{fetch("Batch", d.GetBatch)},
 			actions: map[string]step{
 				"confirm": d.confirmImport,
+				"decimal": d.chooseDecimal,
+				"undo":    d.undoImport,
 				"retry":   submit(d.RetryBatch),
 			},
+		},
+		{
+			path:     shopPath + "/imports/{batch_id}/columns",
+			template: "columns",
+			load:     []step{d.listColumns},
+			actions:  map[string]step{"map": d.mapColumns},
 		},
 		{
 			path:     shopPath + "/imports/{batch_id}/errors",

@@ -51,7 +51,7 @@ func loadTemplate(lang, page string) (*template.Template, error) {
 	}
 
 	layout := template.New("layout.html").Funcs(templateFunctions(translator(lang)))
-	parsed, err := layout.ParseFS(files, "pages/layout.html", "pages/parts.html", "pages/"+page+".html")
+	parsed, err := layout.ParseFS(files, "pages/layout.html", "pages/parts.html", "pages/warnings.html", "pages/"+page+".html")
 	if err != nil {
 		return nil, err
 	}
@@ -74,9 +74,14 @@ func templateFunctions(lang translator) template.FuncMap {
 		"list":   func(items ...any) []any { return items },
 		"add":    func(a, b int32) int32 { return a + b },
 		"cut":    afterPrefix,
-		"field":  withoutCurrency,
 
-		"hasSecret": shop.HasSecret,
+		"sheetField":        lang.sheetField,
+		"productField":      lang.productField,
+		"value":             lang.value,
+		"isPreviewed":       isPreviewed,
+		"cleared":           clearedFields,
+		"hasAmbiguousPrice": hasAmbiguousPrice,
+		"hasSecret":         shop.HasSecret,
 	}
 }
 
@@ -112,9 +117,4 @@ func afterPrefix(prefix, text string) string {
 		return ""
 	}
 	return rest
-}
-
-// withoutCurrency turns a field such as "price_jod" into "price".
-func withoutCurrency(field, currency string) string {
-	return strings.TrimSuffix(field, "_"+strings.ToLower(currency))
 }

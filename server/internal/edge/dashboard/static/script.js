@@ -1,18 +1,22 @@
 // Every page works without this. It adds copying, local times and live progress.
 
-const times = new Intl.DateTimeFormat(document.documentElement.lang, {
+/** @type {Intl.DateTimeFormatOptions} */
+const timeParts = {
   day: "numeric",
   month: "short",
   hour: "numeric",
   minute: "2-digit",
   numberingSystem: "latn",
-});
+};
+const times = new Intl.DateTimeFormat(document.documentElement.lang, timeParts);
+const timesWithYear = new Intl.DateTimeFormat(document.documentElement.lang, { ...timeParts, year: "numeric" });
 
 /** @param {ParentNode} root */
 function enhance(root) {
   for (const time of root.querySelectorAll("time")) {
     time.title = time.textContent ?? "";
-    time.textContent = times.format(new Date(time.dateTime));
+    const format = "year" in time.dataset ? timesWithYear : times;
+    time.textContent = format.format(new Date(time.dateTime));
   }
   // On a phone, each cell is shown beside its column's name.
   for (const table of root.querySelectorAll("table")) {
@@ -54,6 +58,16 @@ for (const input of document.querySelectorAll("input")) {
   if (chosen) {
     input.addEventListener("change", () => (chosen.textContent = input.files?.[0]?.name ?? "…"));
   }
+}
+
+// Answering with one candidate takes the guess off the others.
+const candidates = [...document.querySelectorAll("select")].filter((select) => select.closest(".candidate"));
+for (const chosen of candidates) {
+  chosen.addEventListener("change", () => {
+    for (const other of candidates) {
+      if (other !== chosen && other.value === chosen.value) other.value = "";
+    }
+  });
 }
 
 // A reload must not post a form again, least of all one that replaces a key.
