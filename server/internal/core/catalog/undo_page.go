@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"bytes"
+	"cmp"
 	"compress/flate"
 	"encoding/gob"
 	"sync"
@@ -36,7 +37,7 @@ type productStep struct {
 	After  []byte
 	// Stock is nil if the write gave none.
 	Stock *stockStep
-	// Guards are as they were before.
+	// Guards are as they were before. Most steps have the same, so a repeat is stored as nil.
 	Guards *storedGuards
 }
 
@@ -80,6 +81,8 @@ var compressors = sync.Pool{New: func() any {
 }}
 
 func (page *undoPage) save(tx *store.Tx, batchID int64) error {
+	page.dropRepeatedGuards()
+
 	compressor, _ := compressors.Get().(*flate.Writer)
 	defer compressors.Put(compressor)
 
@@ -95,14 +98,36 @@ func (page *undoPage) save(tx *store.Tx, batchID int64) error {
 		batchID, len(page.Products) > 0, len(page.Products), data.Bytes())
 }
 
+func (page *undoPage) dropRepeatedGuards() {
+	var last *storedGuards
+	for i, step := range page.Products {
+		switch {
+		case step.Guards == nil:
+			continue
+		case last != nil && *step.Guards == *last:
+			page.Products[i].Guards = nil
+		default:
+			last = step.Guards
+		}
+	}
+}
+
 func scanUndoPage(row store.Row) (*undoPage, error) {
 	var data []byte
 	if err := row.Scan(&data); err != nil {
 		return nil, err
 	}
 	page := &undoPage{}
-	err := gob.NewDecoder(flate.NewReader(bytes.NewReader(data))).Decode(page)
-	return page, err
+	if err := gob.NewDecoder(flate.NewReader(bytes.NewReader(data))).Decode(page); err != nil {
+		return nil, err
+	}
+
+	var last *storedGuards
+	for i := range page.Products {
+		last = cmp.Or(page.Products[i].Guards, last)
+		page.Products[i].Guards = last
+	}
+	return page, nil
 }
 
 // takeUndoPage deletes and returns the page to undo next: the products' from the newest, and then the rest.
