@@ -80,7 +80,7 @@ func (b *storedBatch) surveyWarnings() []*jisrv1.BatchWarning {
 			continue
 		}
 		kept := proto.CloneOf(group)
-		kept.Examples = slices.DeleteFunc(kept.GetExamples(), func(w *jisrv1.RowWarning) bool { return w.GetRow() != 0 })
+		kept.Examples = slices.DeleteFunc(kept.GetExamples(), isAboutARow)
 		if len(kept.GetExamples()) < len(group.GetExamples()) {
 			kept.Count = int32(len(kept.GetExamples()))
 		}
@@ -90,6 +90,8 @@ func (b *storedBatch) surveyWarnings() []*jisrv1.BatchWarning {
 	}
 	return groups
 }
+
+func isAboutARow(w *jisrv1.RowWarning) bool { return w.GetRow() != 0 }
 
 func (b *storedBatch) checkConfirmable(shop *jisrv1.Shop, now time.Time) error {
 	if !b.GetDryRun() || b.GetStatus() != done {

@@ -171,7 +171,9 @@ var undoScenarios = []Scenario{
 	{
 		Name: "nothing comes back that a later replacement or deletion would have taken off sale",
 		Run: func(t *testing.T, s *Shop) {
-			replace := func(products ...string) *Reply { return s.Import("?mode=replace&force=true", List(products...)) }
+			replace := func(products ...string) *Reply {
+				return s.Import("?mode=replace&force=true", List(products...))
+			}
 			s.Upsert("A")
 			s.Upsert("B")
 			first := replace(Product("B", Stocked))

@@ -160,7 +160,8 @@ func (j *journal) finish() error {
 	page := undoPage{CreatedCategories: created}
 	for node, before := range j.arabicNames {
 		if node.nameAr != before {
-			page.Translations = append(page.Translations, translationStep{ID: node.id, Before: before, After: node.nameAr})
+			step := translationStep{ID: node.id, Before: before, After: node.nameAr}
+			page.Translations = append(page.Translations, step)
 		}
 	}
 	if len(page.CreatedCategories) == 0 && len(page.Translations) == 0 {
