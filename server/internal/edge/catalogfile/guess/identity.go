@@ -1,6 +1,8 @@
 package guess
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"unicode/utf8"
 )
@@ -74,18 +76,8 @@ func (s *sheet) useByLanguage(role Role, columns []*column) {
 	if s.Has(role) {
 		return
 	}
-	byLanguage := map[Language]*column{}
-	for _, c := range columns {
-		language := c.language
-		if language == "" {
-			language = c.script()
-		}
-		earlier := byLanguage[language]
-		saysMore := earlier != nil && earlier.language == "" && c.language != "" && len(c.filled) > 0
-		if (earlier == nil || saysMore) && !s.Has(role.In(language)) {
-			byLanguage[language] = c
-		}
-	}
+	byLanguage := bestByLanguage(columns)
+	maps.DeleteFunc(byLanguage, func(language Language, _ *column) bool { return s.Has(role.In(language)) })
 
 	isAlone := len(byLanguage) == 1 && !s.Has(role.In(English), role.In(Arabic))
 	for _, language := range []Language{English, Arabic} {
@@ -101,6 +93,19 @@ func (s *sheet) useByLanguage(role Role, columns []*column) {
 			s.use(c, chosen)
 		}
 	}
+}
+
+// bestByLanguage prefers a column that names its language to one that is only written in it.
+func bestByLanguage(columns []*column) map[Language]*column {
+	best := map[Language]*column{}
+	for _, c := range columns {
+		language := cmp.Or(c.language, c.script())
+		earlier := best[language]
+		if earlier == nil || earlier.language == "" && c.language != "" && len(c.filled) > 0 {
+			best[language] = c
+		}
+	}
+	return best
 }
 
 func (s *sheet) chooseCodes() {

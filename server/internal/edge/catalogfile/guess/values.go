@@ -191,7 +191,7 @@ func (c *column) countsRows() bool {
 
 var (
 	amount       = regexp.MustCompile(`^([^\d]{0,8}?)(-?\d[\d.,' ]*)([^\d]{0,16})$`)
-	measure      = regexp.MustCompile(`(?i)\d ?(g|gm|gms|gr|mg|ml|cl|l|ltr|oz|kg|غ|غم|جم|غرام|جرام|مل|لتر|كغ|كغم|كيلو)$`)
+	measure      = regexp.MustCompile(`(?i)\d ?(g|gms?|gr|mg|ml|cl|l|ltr|oz|kg|غم?|جم|غرام|جرام|مل|لتر|كغم?|كيلو)$`)
 	imageAddress = regexp.MustCompile(`(?i)^https?://\S+\.(jpe?g|png|webp|gif|avif)(\?\S*)?$`)
 	plainMarks   = strings.NewReplacer("٫", ".", "٬", "", "،", ",")
 	ungrouped    = strings.NewReplacer(" ", "", "'", "")

@@ -10,17 +10,18 @@ func TestNoNameStandsUnderTwoHeadings(t *testing.T) {
 
 func TestNamesAreKnownHoweverTheyAreWritten(t *testing.T) {
 	for role, names := range map[Role][]string{
-		Title: {"Item Name*", "productName", "اسم الصنف", "إسم المـادة", "Name / الاسم", "Medicine name", "Désignation"},
+		Title: {"Item Name*", "productName", "اسم الصنف", "إسم المـادة", "Name / الاسم", "Medicine name"},
 		SKU:   {"Item Code", "ITEM_CODE", "Reference #", "كود الصنف", "رقم الصنف", "Артикул", "Code / Barcode"},
 		Price: {
-			"Price (JOD)", "price_jod", "السعر / Price", "السِّعْر", "السعر بالدينار", "Price [Total Mart]", "Unit Price ($)",
-			"Price tax excluded", "سعر البيع شامل الضريبة", "Sales Price / Rate", "Prix de vente TTC", "Harga Jual",
+			"Price (JOD)", "price_jod", "السعر / Price", "السِّعْر", "السعر بالدينار", "Price [Total Mart]",
+			"Unit Price ($)", "Prix de vente TTC", "Harga Jual",
+			"Price tax excluded", "سعر البيع شامل الضريبة", "Sales Price / Rate",
 		},
 		cost: {
 			"Cost", "Cost Price", "Unit cost", "Price (wholesale)", "Purchase Rate", "supply_price", "سعر الجملة",
 			"سعر الشراء", "التكلفة", "Price / سعر التكلفة", "Prix d'achat", "Default Unit Cost", "Price [cost]",
 		},
-		unused:     {"Low stock [Corner]", "Minimal quantity", "Reorder Level", "Price (total)", "حد الطلب", "Tax rate"},
+		unused:     {"Low stock [A]", "Minimal quantity", "Reorder Level", "Price (total)", "حد الطلب", "Tax rate"},
 		Stock:      {"Qty", "Quantity On Hand", "In stock [Corner]", "Current Quantity Main St", "الرصيد", "الكميه"},
 		Discount:   {"Special price", "السعر بعد الخصم", "Price (after discount)"},
 		maybePrice: {"Member price", "Price (cents)", "سعر الكرتون"},

@@ -76,7 +76,8 @@ func (sh *sheet) checkOnePrice(row *sheetRow, p *TextProduct) {
 	prices := row.texts(field.Price)
 	for i := 1; i < len(prices); i++ {
 		if !guess.SameAmount(prices[0], prices[i]) {
-			p.fail(fault.Field(name, "is given twice, as %s and as %s.", fault.Quote(prices[0]), fault.Quote(prices[i])))
+			p.fail(fault.Field(name, "is given twice, as %s and as %s.",
+				fault.Quote(prices[0]), fault.Quote(prices[i])))
 		}
 	}
 }
@@ -206,6 +207,7 @@ func (sh *sheet) setFlag(row *sheetRow, p *TextProduct, role guess.Role, f field
 	case guess.Says(text, guess.Yes, guess.No):
 		p.setBool(f, guess.Says(text, guess.Yes))
 	case text != "":
-		p.warn("unclear_flag", "'%s' is %s, which is neither yes nor no, and was left out.", f.BaseName(), fault.Quote(text))
+		p.warn("unclear_flag", "'%s' is %s, which is neither yes nor no, and was left out.",
+			f.BaseName(), fault.Quote(text))
 	}
 }

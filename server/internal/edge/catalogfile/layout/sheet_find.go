@@ -210,8 +210,8 @@ func (search *headerSearch) keep(next *reading) {
 	if next.HasTitle() && next.HasPrice() && countKnown(next.names) > 2 {
 		search.plainAt = len(search.above) + 1
 	}
-	isNoted := slices.ContainsFunc(search.withProducts, func(t *table.Table) bool { return t.Sheet == next.table.Sheet })
-	if !isNoted && next.table.Sheet != "" {
+	isSameSheet := func(t *table.Table) bool { return t.Sheet == next.table.Sheet }
+	if next.table.Sheet != "" && !slices.ContainsFunc(search.withProducts, isSameSheet) {
 		search.withProducts = append(search.withProducts, next.table)
 	}
 }

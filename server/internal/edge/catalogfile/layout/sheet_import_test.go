@@ -80,7 +80,7 @@ var sheetColumns = []sheetColumn{
 	{name: "Name", value: "New name", fields: []string{"title_en"}},
 	{name: "الاسم", value: "اسم جديد", fields: []string{"title_ar"}},
 	{name: "Price", value: "9", fields: []string{"price_fils"}},
-	{name: "Offer price", value: "2", fields: []string{"discount_price_fils", "discount_starts_at", "discount_ends_at"}},
+	{name: "سعر العرض", value: "2", fields: []string{"discount_price_fils", "discount_starts_at", "discount_ends_at"}},
 	{name: "Stock", value: "3", fields: []string{"stock_qty", "reported_stock_qty", "held_qty"}},
 	{name: "Barcode", value: "62510009", fields: []string{"barcode"}},
 	{name: "Description (EN)", value: "New text", fields: []string{"desc_en"}},

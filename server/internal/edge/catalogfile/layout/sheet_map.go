@@ -14,7 +14,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
 
-// NoSuchColumn, as a value of a sheet's map, says that the sheet has no column for that key. So does "".
+// NoSuchColumn is the value by which a sheet's map says that there is no column for a key. So is "".
 const NoSuchColumn = "-"
 
 // eitherLanguage are the keys that only a sheet's map has.

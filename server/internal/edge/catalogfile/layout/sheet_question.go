@@ -100,7 +100,8 @@ func (r *reading) explain(candidates string) string {
 	case guess.SeveralPrices:
 		return fmt.Sprintf("More than one column could be the price: %s.", candidates)
 	case guess.UnknownPrice:
-		return fmt.Sprintf("No column is known as the price.%s If there is none, give %q for it.", couldBe, NoSuchColumn)
+		return fmt.Sprintf("No column is known as the price.%s If there is none, give %q for it.",
+			couldBe, NoSuchColumn)
 	case guess.SeveralStocks:
 		return fmt.Sprintf("More than one column could be the stock: %s.", candidates)
 	default:

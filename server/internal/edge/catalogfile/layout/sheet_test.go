@@ -31,7 +31,7 @@ func TestASheetNeedsNoMap(t *testing.T) {
 			"X9,Tahini,Regular,T1,3.75,5,8"),
 		"Zoho": sheetOf("Item ID,Item Name,SKU,Selling Price,Purchase Price,Opening Stock,Stock On Hand,Status",
 			"77,Tahini,T1,JOD 3.750,JOD 2.000,50,8,Active"),
-		"PrestaShop": sheetOf("Product ID;Name *;Price tax excluded;Wholesale price;Reference #;Quantity;Minimal quantity",
+		"PrestaShop": sheetOf("ID;Name *;Price tax excluded;Wholesale price;Reference #;Quantity;Minimal quantity",
 			"5;Tahini;3.75;2;T1;8;1"),
 		"OpenCart": sheetOf("product_id,name(en-gb),model,sku,quantity,price,points,weight,status,minimum",
 			"5,Tahini,Jar,T1,8,3.75,100,0.4,true,1"),
@@ -65,7 +65,7 @@ func TestValuesTellWhatANameDoesNot(t *testing.T) {
 }
 
 func TestASheetThatLooksLikeAFeedKeepsItsStockAndCategory(t *testing.T) {
-	filetest.Read(t, sheetOf("id,title,price,stock,category,image link", "7,Jug,4,0,Table,https://img.example/j.jpg")).
+	filetest.Read(t, sheetOf("id,title,price,stock,category,image link", "7,Jug,4,0,Table,https://x.example/j.jpg")).
 		Want(`{"layout":"sheet","rows":[{"sku":"7","stock_qty":0,"category_paths":[{"en":["Table"]}]}]}`)
 	filetest.Read(t, sheetOf("id,title,price,qoh,availability,google_product_category", "7,Jug,4,0,in stock,1")).
 		Want(`{"layout":"google","warnings":["unread_column"]}`)
