@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"cmp"
 	"html"
 	"maps"
 	"math"
@@ -112,7 +113,7 @@ type rowMapper struct {
 
 // optionColumns are noColumn where the header lacks them.
 type optionColumns struct {
-	name, value, valueAr, kind int
+	name, nameAr, value, valueAr, kind int
 }
 
 // noColumn is past the end of every row, so its cells are empty.
@@ -160,6 +161,7 @@ func (pl *platform) findOptions(h *table.Header) []optionColumns {
 	for number := 1; number <= maxOptions; number++ {
 		columns := optionColumns{
 			name:    findNumbered(h, pl.optionName, number),
+			nameAr:  findNumbered(h, pl.optionNameAr, number),
 			value:   findNumbered(h, pl.optionValue, number),
 			valueAr: findNumbered(h, pl.optionValueAr, number),
 			kind:    findNumbered(h, pl.optionKind, number),
@@ -202,7 +204,7 @@ func (m *rowMapper) mapRow(raw *table.RawRow) *mappedRow {
 	for _, columns := range m.options {
 		value := table.UnguardFormula(raw.Cell(columns.value).Text)
 		row.options = append(row.options, option{
-			name:    raw.Cell(columns.name).Text,
+			name:    cmp.Or(raw.Cell(columns.name).Text, raw.Cell(columns.nameAr).Text),
 			value:   strings.ReplaceAll(value, `\,`, ","),
 			valueAr: raw.Cell(columns.valueAr).Text,
 			kind:    raw.Cell(columns.kind).Text,

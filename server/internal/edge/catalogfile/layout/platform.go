@@ -27,7 +27,7 @@ type platform struct {
 	// images and categories, which add up.
 	columns map[field.Field][]string
 	// These name the columns of each option, with # for its number.
-	optionName, optionValue, optionValueAr, optionKind string
+	optionName, optionNameAr, optionValue, optionValueAr, optionKind string
 	// metadata are the columns that are kept there, by key. No cost is among them.
 	metadata map[string][]string
 	// customKey returns the metadata key of a column that the shop added, or "".

@@ -29,6 +29,7 @@ var zid = &platform{
 		field.Kind:     keys("has_variants"),
 	},
 	optionName:    "option#_name_en",
+	optionNameAr:  "option#_name_ar",
 	optionValue:   "option#_value_en",
 	optionValueAr: "option#_value_ar",
 	metadata: map[string][]string{

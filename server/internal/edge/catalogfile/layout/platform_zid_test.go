@@ -18,3 +18,8 @@ func TestZid(t *testing.T) {
 		`{"sku":"pen","track_stock":false,"is_active":true}`,
 	))
 }
+
+func TestZidsOptionsMayBeNamedInArabicAlone(t *testing.T) {
+	const file = "sku,name_ar,price,has_variants,option1_name_ar,option1_value_ar\nhat,قبعة,9,Yes,اللون,\nH1,,,,,أحمر\n"
+	filetest.Read(t, file).Want(filetest.Rows(`{"variant_group":"hat","variant_options":{"اللون":"أحمر"}}`))
+}
