@@ -10,6 +10,8 @@ import (
 
 // wooTranslations are the names that WooCommerce's translations give its columns, between bars. They
 // change with its versions, so a language may have several.
+//
+//nolint:misspell // They are not English.
 var wooTranslations = map[string]string{
 	"ID":   "المعرف|Kimlik",
 	"Type": "Тип|النوع|Typ|Tipo|Tür",
