@@ -2,8 +2,12 @@ package layout_test
 
 import (
 	"testing"
+	"time"
+
+	"github.com/xuri/excelize/v2"
 
 	"github.com/jisr-hub/jisr/server/internal/app/filetest"
+	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
 )
 
@@ -58,4 +62,32 @@ func TestIdentifiersAreKeptAsTypedAndNeverExpanded(t *testing.T) {
 		Want(filetest.Rows(`{"barcode":null,"warnings":["excel_number"]}`, `{"barcode":null}`))
 	filetest.Read(t, damaged, func(o *batch.Options) { o.MatchKey = "barcode" }).
 		Want(filetest.Rows(filetest.Refused("Excel"), filetest.Refused("Excel")))
+}
+
+func TestACellThatExcelMadeADateIsRefusedUnlessItIsASales(t *testing.T) {
+	date := time.Date(2030, 5, 1, 0, 0, 0, 0, time.UTC)
+	for _, header := range [][]any{
+		{"sku", "title_en", "title_ar", "price_jod", "stock_qty", "barcode", "discount_price_jod", "discount_ends_at"},
+		{"SKU", "Name", "Tags", "Regular price", "Stock", "ID", "Sale price", "Date sale price ends"},
+	} {
+		book := excelize.NewFile()
+		for i, row := range [][]any{
+			header,
+			{date, "Tea", "شاي", 5},
+			{"B", "Tea", "شاي", date},
+			{"C", "Tea", "شاي", 5, date},
+			{"D", "Tea", "شاي", 5, 1, date},
+			{"E", "Tea", "شاي", 5, 1, "7", 4, date},
+		} {
+			cell, err := excelize.CoordinatesToCellName(1, i+1)
+			Must(t, err)
+			Must(t, book.SetSheetRow("Sheet1", cell, &row))
+		}
+		file, err := book.WriteToBuffer()
+		Must(t, err)
+
+		excel := filetest.Refused("Excel")
+		filetest.Read(t, file.String()).
+			Want(filetest.Rows(excel, excel, excel, excel, `{"discount_ends_at":"~2030-05-0"}`))
+	}
 }
