@@ -161,7 +161,8 @@ func TestASheetIsAskedAboutPreviewedImportedAndUndone(t *testing.T) {
 	dryRun := jisr(t, env, "import", file, "--dry-run", "--layout", "sheet", "--column-map", suggested).OK()
 	contains(t, dryRun.Body, "sheet layout", `"Code"`, "not used", "1 changed  price_fils", "price_fils: 1000 → 2500")
 
-	jisr(t, env, "shop", "update", s.Key, "--sheet-columns", "price_jod=Price 2;title=Name", "--sheet-columns", "sku=Code").
+	jisr(t, env, "shop", "update", s.Key,
+		"--sheet-columns", "price_jod=Price 2;title=Name", "--sheet-columns", "sku=Code").
 		Want(`{"sheet_columns":{"price_jod":"Price 2","title":"Name","sku":"Code"}}`)
 	imported := jisr(t, env, "import", file)
 	imported.OK()

@@ -74,6 +74,9 @@ func (all choices) columnMap() map[string]string {
 	for _, field := range slices.Concat(all.fields, slices.Collect(maps.Keys(all.guessed))) {
 		columnMap[field] = layout.NoSuchColumn
 	}
+	// The sale price answers for this too, which would otherwise forbid a discount of several columns.
+	delete(columnMap, "discount_price_fils")
+
 	for field, columns := range all.chosen {
 		columnMap[field] = columns[0]
 		// A map names one column. Left out of it, the same several are taken again.

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
-	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/layout"
 )
 
@@ -57,12 +56,10 @@ func (d *dashboard) listColumns(c *pageContext) error {
 	if err != nil {
 		return err
 	}
+	held.req.Layout = jisrv1.Layout_LAYOUT_SHEET
 	columns, question, err := d.surveyColumns(c, c.Caller.Shop.Shop, held)
 	if err != nil {
 		return err
-	}
-	if len(columns) == 0 {
-		return fault.New(fault.Conflict, "The file has no columns to choose. Upload it again.")
 	}
 	// The owner's answer may have raised another.
 	if raised, ok := c.Data["Raised"].(*layout.UnknownError); ok {
@@ -170,6 +167,14 @@ func (d *dashboard) mapColumns(c *pageContext) error {
 		return nil
 	}
 	return err
+}
+
+// hasColumnsToChoose reports a sheet, or a platform's export with a column that only a sheet would read.
+func hasColumnsToChoose(b *jisrv1.Batch) bool {
+	isOfColumn := func(warning *jisrv1.BatchWarning) bool {
+		return warning.GetCode() == "unused_column" || warning.GetCode() == "unread_column"
+	}
+	return len(b.GetColumns()) > 0 || slices.ContainsFunc(b.GetWarnings(), isOfColumn)
 }
 
 // refuseInWords refuses a form for a cause that the template words in the page's language, as Data[name].

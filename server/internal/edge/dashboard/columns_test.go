@@ -17,6 +17,8 @@ var columnControls = regexp.MustCompile(
 
 var selectedOption = regexp.MustCompile(`value="([^"]*)" selected`)
 
+var englishOption = regexp.MustCompile(`<option[^>]*>[A-Z][^<]*`)
+
 // shownForm returns what a browser would send from a mapping page.
 func shownForm(page *Reply) url.Values {
 	form := url.Values{"do": {"map"}}
@@ -52,7 +54,9 @@ func TestTheMappingPageAsksInPlainWordsAndShowsSamples(t *testing.T) {
 	page := owner.Get(address).OK().Contains("Which column is the price").Contains("<bdi>2.250</bdi>")
 	Equal(t, "the guesses", shownForm(page)["field"], []string{"sku", "title", "price_jod", "", "barcode"})
 	Equal(t, "the candidates", strings.Count(page.Body, "column candidate"), 2)
-	owner.Get(address + "&lang=ar").Contains("أي عمود هو السعر").Lacks("column_map")
+
+	inArabic := owner.Get(address + "&lang=ar").Contains("أي عمود هو السعر")
+	Equal(t, "a choice left in English", englishOption.FindString(inArabic.Body), "")
 }
 
 func TestARefusedAnswerKeepsWhatWasChosen(t *testing.T) {
@@ -131,9 +135,10 @@ func TestTheFormAsItIsShownReadsASheetAsItsGuessesDid(t *testing.T) {
 	s := Start(t).NewShop("")
 	owner := signIn(s, s.Owner.Key)
 
-	preview := uploadSheet(s, owner, "ID,Name,Size,Category,Subcategory,Price,Currency,Discount %,Quantity,In stock\n"+
-		"701,Cap,S,Clothes,Hats,5.000,JOD,10%,3,yes\n"+
-		"702,Cap,L,Clothes,Hats,6.000,JOD,,0,no\n")
+	preview := uploadSheet(s, owner, "ID,Name,Size,Category,Subcategory,Price,Currency,"+
+		"Discount amount,Discount %,Quantity,In stock\n"+
+		"701,Cap,S,Clothes,Hats,5.000,JOD,,10%,3,yes\n"+
+		"702,Cap,L,Clothes,Hats,6.000,JOD,1,,0,no\n")
 	guessed := s.Finished("1").Want(`{"created_rows":2}`)
 	location(answer(owner, preview+"/columns", nil))
 	answered := s.Finished("2")
@@ -142,6 +147,20 @@ func TestTheFormAsItIsShownReadsASheetAsItsGuessesDid(t *testing.T) {
 	for _, field := range []string{"sku", "title_en", "price_fils", "discount_price_fils", "category_paths"} {
 		Equal(t, field, answered.At("preview.0.product."+field), guessed.At("preview.0.product."+field))
 	}
+}
+
+func TestAnExportWithAnUnreadColumnCanBeReadAsASheet(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop("")
+	owner := signIn(s, s.Owner.Key)
+
+	preview := uploadSheet(s, owner, "Handle,Title,Option1 Name,Option1 Value,Variant SKU,Variant Price,Quantity\n"+
+		"tea,Tea,Title,Default Title,A,2.500,7\n")
+	s.Finished("1").Want(`{"layout":"shopify"}`)
+	owner.Get(preview).Contains("Change the columns")
+
+	location(answer(owner, preview+"/columns", map[string]string{"Variant Price": "price_jod"}))
+	s.Finished("2").Want(`{"layout":"sheet","preview":[{"product":{"price_fils":2500,"stock_qty":7}}]}`)
 }
 
 func TestPricesInAnotherCurrencyAreNotChosenForTheOwner(t *testing.T) {

@@ -42,7 +42,8 @@ func TestAnImportIsUndoneFromItsPage(t *testing.T) {
 	s.Import("", "["+Product("A", `"price_fils":2000`)+"]")
 
 	pages.get("/imports/1").Contains("Undo this import")
-	Equal(t, "where undoing leads", location(pages.owner.Post(pages.home+"/imports/1", "do=undo")), pages.home+"/imports/2")
+	undoing := pages.owner.Post(pages.home+"/imports/1", "do=undo")
+	Equal(t, "where undoing leads", location(undoing), pages.home+"/imports/2")
 	s.Finished("2")
 	s.Read("A").Want(`{"price_fils":1000}`)
 

@@ -51,7 +51,8 @@ func loadTemplate(lang, page string) (*template.Template, error) {
 	}
 
 	layout := template.New("layout.html").Funcs(templateFunctions(translator(lang)))
-	parsed, err := layout.ParseFS(files, "pages/layout.html", "pages/parts.html", "pages/warnings.html", "pages/"+page+".html")
+	parsed, err := layout.ParseFS(files,
+		"pages/layout.html", "pages/parts.html", "pages/warnings.html", "pages/"+page+".html")
 	if err != nil {
 		return nil, err
 	}
@@ -75,13 +76,14 @@ func templateFunctions(lang translator) template.FuncMap {
 		"add":    func(a, b int32) int32 { return a + b },
 		"cut":    afterPrefix,
 
-		"sheetField":        lang.sheetField,
-		"productField":      lang.productField,
-		"value":             lang.value,
-		"isPreviewed":       isPreviewed,
-		"cleared":           clearedFields,
-		"hasAmbiguousPrice": hasAmbiguousPrice,
-		"hasSecret":         shop.HasSecret,
+		"sheetField":         lang.sheetField,
+		"productField":       lang.productField,
+		"value":              lang.value,
+		"isPreviewed":        isPreviewed,
+		"cleared":            clearedFields,
+		"hasColumnsToChoose": hasColumnsToChoose,
+		"hasAmbiguousPrice":  hasAmbiguousPrice,
+		"hasSecret":          shop.HasSecret,
 	}
 }
 
