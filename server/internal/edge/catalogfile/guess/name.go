@@ -45,6 +45,11 @@ func Knows(name string) bool {
 	}
 }
 
+// IsCost reports whether a name is that of what the shop pays or earns.
+func IsCost(name string) bool {
+	return meaningOf(name).role == cost
+}
+
 // Tells returns Price, Discount, Stock or Category for a name that plainly is one, and otherwise "".
 func Tells(name string) Role {
 	m := meaningOf(name)
@@ -147,7 +152,8 @@ func lookUp(words phrase) meaning {
 	}
 
 	language := languageOf(words)
-	bare := withoutLanguage(words).without("remark")
+	// A header of two rows may say a word twice: "Retail price" over "Price".
+	bare := slices.Compact(withoutLanguage(words).without("remark"))
 	if len(bare) == 0 && language != "" {
 		// A column that is called only "Arabic".
 		return meaning{entry: entry{role: Title, rank: 2}, language: language}

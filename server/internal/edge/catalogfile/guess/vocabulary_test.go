@@ -14,7 +14,7 @@ func TestNamesAreKnownHoweverTheyAreWritten(t *testing.T) {
 		SKU:   {"Item Code", "ITEM_CODE", "Reference #", "كود الصنف", "رقم الصنف", "Артикул", "Code / Barcode"},
 		Price: {
 			"Price (JOD)", "price_jod", "السعر / Price", "السِّعْر", "السعر بالدينار", "Price [Total Mart]",
-			"Unit Price ($)", "Prix de vente TTC", "Harga Jual",
+			"Unit Price ($)", "Prix de vente TTC", "Harga Jual", "Retail price Price",
 			"Price tax excluded", "سعر البيع شامل الضريبة", "Sales Price / Rate",
 		},
 		cost: {

@@ -219,23 +219,30 @@ func (search *headerSearch) keep(next *reading) {
 // namesOf returns the names that a table's columns may have: those of its row, and
 // those joined with the row above, for a header of two rows.
 func namesOf(t *table.Table, allAbove []*table.Table) [][]string {
-	own := distinctNames(t.Written)
+	// Where merged cells show the two rows, the table has joined them already.
+	own := distinctNames(t.Header.Names)
 	if len(allAbove) == 0 {
 		return [][]string{own}
 	}
 	above := allAbove[len(allAbove)-1]
-	if above.Width() < 2 || countKnown(t.Written) == 0 || countKnown(above.Written) == 0 {
+	isBanner := above.Width() < 2 || isMergedAcross(above.Written)
+	if isBanner || countKnown(t.Written) == 0 || countKnown(above.Written) == 0 {
 		return [][]string{own}
 	}
 
 	joined := make([]string, max(len(above.Written), len(t.Written)))
 	copy(joined, above.Written)
+	alone := slices.Clone(t.Written)
 	for i, name := range t.Written {
 		if name != joined[i] {
 			joined[i] += " " + name
 		}
+		// "Price" under "Wholesale" is a cost, whichever names are chosen.
+		if guess.Tells(name) == guess.Price && guess.IsCost(joined[i]) {
+			alone[i] = joined[i]
+		}
 	}
-	return [][]string{own, distinctNames(joined)}
+	return [][]string{distinctNames(alone), distinctNames(joined)}
 }
 
 // distinctNames gives each column a name of its own, so that a map can choose between two called "Price".

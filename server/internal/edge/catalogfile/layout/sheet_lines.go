@@ -183,6 +183,17 @@ func (sh *sheet) isTotal(row *sheetRow) bool {
 
 // isHeaderAgain reports a header in another language, or one that opens a further section.
 func (sh *sheet) isHeaderAgain(row *sheetRow) bool {
+	// A header's cell that is merged downwards is in the next row too.
+	repeated := 0
+	for column, name := range sh.plan.Names {
+		if row.raw.Cell(column).Text == name {
+			repeated++
+		}
+	}
+	if repeated >= 2 {
+		return true
+	}
+
 	figure := cmp.Or(row.text(field.Price), row.text(field.StockQty))
 	if figure == "" || strings.ContainsFunc(figure, unicode.IsDigit) {
 		return false

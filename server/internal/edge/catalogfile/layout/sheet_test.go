@@ -107,6 +107,8 @@ func TestACostIsNeverThePrice(t *testing.T) {
 		filetest.Read(t, sheetOf("Code,Name,"+name, "A,Oil,5")).
 			Want(`{"warnings":["no_price_column"],"rows":[{"price_fils":null}]}`)
 	}
+	filetest.Read(t, sheetOf("Code,Name,Wholesale", "Code,Name,Price", "A,Oil,5")).
+		Want(filetest.Rows(`{"price_fils":null}`))
 }
 
 func TestARowInAnotherCurrencyIsRefused(t *testing.T) {
