@@ -5,6 +5,8 @@
 // brings it to the form that is stored. An [Editor] then matches it to a
 // storedProduct by the shop's match key, and writes the one over the other.
 //
+// An import's editor keeps a journal of what it replaces, and [Undo] takes that back.
+//
 // # Late writes
 //
 // A product has four parts that change apart from each other: content, price, discount

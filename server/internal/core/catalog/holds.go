@@ -114,7 +114,16 @@ func stockAfter(tx *store.Tx, p *storedProduct, old, next hold) (stock, error) {
 	}
 	// A sale that is restored is no more evident in the figure than it was.
 	restored := max(0, next.liveQty()-old.liveQty())
-	return p.stock.plus(restored).settled(sold), nil
+	after := p.stock.plus(restored).settled(sold)
+
+	// The sum lacks the orders that have been cleaned up, so it frees no more than this hold had taken.
+	var taken int64
+	if old.knownAt.After(p.stock.trueAt) {
+		taken = old.liveQty()
+	}
+	after.held = max(after.held, p.stock.held-taken)
+	after.heldAtLeast = max(after.heldAtLeast, p.stock.heldAtLeast-taken)
+	return after, nil
 }
 
 func (h hold) liveQty() int64 {

@@ -10,7 +10,7 @@ import (
 // them, since leaving those unset always keeps them.
 type Fields uint
 
-// The fields.
+// The fields. Batches store these bits, so a new one goes last.
 const (
 	SKU Fields = 1 << iota
 	Barcode

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/jisr-hub/jisr/server/internal/app/hub"
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
@@ -305,4 +306,28 @@ var stockScenarios = []Scenario{
 			s.Read("A").Want(`{"stock_qty":5}`)
 		},
 	},
+}
+
+func TestACleanedUpOrderStaysSoldWhenAnotherIsCancelled(t *testing.T) {
+	t.Parallel()
+	h := Start(t, func(config *hub.Config) {
+		config.KeepOrders = time.Hour
+		config.KeepEvents = time.Hour
+	})
+	s := h.NewShopWithProduct()
+	awaitDeliveries := func() { h.AwaitDeliveries(t, "status <> 'delivered'", 0) }
+
+	allowedFor := s.Place("A", 1)
+	awaitDeliveries()
+	h.Clock.Advance(time.Minute)
+	s.SetStock("A", 9)
+	h.Clock.Advance(time.Minute)
+
+	s.MoveOrder(s.Place("A", 4), "delivered")
+	awaitDeliveries()
+	h.Clock.Advance(2 * time.Hour)
+	s.Owner.Await("/api/orders", `{"orders":[{"order_ref":"`+allowedFor+`"}]}`)
+
+	s.Cancel(allowedFor)
+	s.Read("A").Want(`{"stock_qty":5}`)
 }
