@@ -61,7 +61,8 @@ func TestValuesTellWhatANameDoesNot(t *testing.T) {
 		rows = append(rows, "SP"+strconv.Itoa(i)+",Blend no "+strconv.Itoa(i)+",2")
 	}
 	filetest.Read(t, sheetOf(rows...)).
-		Want(`{"columns":{"Ident":"sku","Spice":"title"},"warnings":["guessed_column","guessed_column","names_if_new"]}`)
+		Want(`{"columns":{"Ident":"sku","Spice":"title"},
+			"warnings":["guessed_column","guessed_column","names_if_new"]}`)
 }
 
 func TestASheetThatLooksLikeAFeedKeepsItsStockAndCategory(t *testing.T) {
