@@ -50,6 +50,9 @@ func (im *importer) run(ctx context.Context) (err error) {
 		return err
 	}
 	im.file = file.SectionReader
+	if err := im.restartIfReadOtherwise(ctx); err != nil {
+		return err
+	}
 
 	if im.batch.GetMode() == jisrv1.ImportMode_IMPORT_MODE_REPLACE {
 		return im.replace(ctx)

@@ -5,6 +5,9 @@ import (
 	"testing"
 	"time"
 
+	"google.golang.org/protobuf/proto"
+
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
@@ -90,4 +93,28 @@ func TestAFileUndoesNothingThatHappenedAfterItsUpload(t *testing.T) {
 	]}`)
 	s.Cancel(ref)
 	s.Read("P1").Want(`{"stock_qty":2}`)
+}
+
+func TestABatchOfTheFirstReleaseStartsOverIfItsRowsAreNowOthers(t *testing.T) {
+	t.Parallel()
+	h := Start(t)
+	s := h.NewShop(`"default_format":"csv"`)
+	mend := h.Break("INSERT ON products", "NEW.sku = 'P300'")
+	id := s.Import("", ProductsCSV(400, 1)).Want(`{"status":"failed","processed_rows":200}`).Text("batch_id")
+	mend()
+
+	// As if that release had stored it, and had found 100 more rows at the top.
+	state, err := proto.Marshal(&jisrv1.Batch{
+		Status:        jisrv1.BatchStatus_BATCH_STATUS_FAILED,
+		Retriable:     true,
+		TotalRows:     500,
+		ProcessedRows: 300,
+	})
+	Must(t, err)
+	_, err = h.SQL().Exec(`UPDATE batches SET options = replace(options, '"arrived"', '"unknown"'), state = $1`, state)
+	Must(t, err)
+
+	s.Owner.Post(s.Admin+"/batches/"+id+"/retry", "").OK()
+	s.Finished(id).Want(`{"status":"done","total_rows":400,"processed_rows":400}`)
+	Equal(t, "the products", h.Count("SELECT count(*) FROM products"), 400)
 }
