@@ -68,6 +68,8 @@ type Options struct {
 	Force        bool   `json:"force,omitempty"`
 	// First says that the shop had no catalog when the file was uploaded.
 	First bool `json:"first,omitempty"`
+	// Timezone is that of the shop's hours, for a sale's dates. "" is UTC.
+	Timezone string `json:"timezone,omitempty"`
 	// At is the time against which sale dates are judged.
 	At time.Time `json:"at"`
 	// Arrived is when the file was uploaded, by its shop's clock. Format 1 did not store it.

@@ -13,6 +13,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/store"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
+	"github.com/jisr-hub/jisr/server/internal/core/hours"
 	"github.com/jisr-hub/jisr/server/internal/core/shop"
 )
 
@@ -78,6 +79,10 @@ func (b *storedBatch) queue(tx *store.Tx, caller *shop.Caller) error {
 	}
 	b.addFileWarnings(b.place().ClockWarnings("as_of"))
 
+	b.options.Timezone, err = hours.Timezone(tx, caller.Shop.ID)
+	if err != nil {
+		return err
+	}
 	b.options.First, err = catalog.IsEmpty(tx, caller.Shop.ID)
 	if err != nil {
 		return err

@@ -38,6 +38,30 @@ func (d discount) equals(other discount) bool {
 		timeOrZero(d.endsAt).Equal(timeOrZero(other.endsAt))
 }
 
+// over returns what results from writing it over a stored discount, of which some fields are kept.
+func (d discount) over(stored discount, kept Fields, now time.Time) discount {
+	if kept.has(Discount) {
+		return stored
+	}
+	// Another price after a sale has ended is a new sale, which the old dates would hide.
+	isNewSale := stored.hasEnded(now) && !sameValue(d.fils, stored.fils)
+	if d.fils == nil || isNewSale {
+		return d
+	}
+
+	merged := d
+	setIf(kept.has(SaleStart), &merged.startsAt, stored.startsAt)
+	setIf(kept.has(SaleEnd), &merged.endsAt, stored.endsAt)
+	if merged.endsBeforeItStarts() {
+		return d
+	}
+	return merged
+}
+
+func (d discount) endsBeforeItStarts() bool {
+	return d.startsAt != nil && d.hasEnded(d.startsAt.AsTime())
+}
+
 func (d discount) hasDates() bool { return d.startsAt != nil || d.endsAt != nil }
 
 func (d discount) startsAfter(now time.Time) bool {
@@ -79,7 +103,7 @@ func (d discount) checked() (discount, error) {
 		return discount{}, err
 	}
 
-	if d.startsAt != nil && d.hasEnded(d.startsAt.AsTime()) {
+	if d.endsBeforeItStarts() {
 		return discount{}, fault.Field("discount_ends_at", "is %s, and must be after 'discount_starts_at', %s.",
 			d.endsAt.AsTime().Format(time.RFC3339), d.startsAt.AsTime().Format(time.RFC3339))
 	}

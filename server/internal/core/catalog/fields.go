@@ -83,10 +83,10 @@ var productFields = []field{
 		copy:      func(to, from *jisrv1.Product) { to.ImgUrls = from.GetImgUrls() },
 	},
 	textField("metadata", Metadata, func(p *jisrv1.Product) *string { return &p.MetadataJson }),
-	textField("variant_group", Variant, func(p *jisrv1.Product) *string { return &p.VariantGroup }),
+	textField("variant_group", VariantGroup, func(p *jisrv1.Product) *string { return &p.VariantGroup }),
 	{
 		name:      "variant_options",
-		writtenAs: Variant,
+		writtenAs: VariantOptions,
 		same:      func(a, b *jisrv1.Product) bool { return maps.Equal(a.GetVariantOptions(), b.GetVariantOptions()) },
 		isSet:     func(p *jisrv1.Product) bool { return len(p.GetVariantOptions()) > 0 },
 		copy:      func(to, from *jisrv1.Product) { to.VariantOptions = from.GetVariantOptions() },

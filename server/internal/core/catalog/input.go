@@ -1,6 +1,8 @@
 package catalog
 
 import (
+	"time"
+
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fold"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
@@ -19,7 +21,6 @@ const (
 	DescEn
 	DescAr
 	Price
-	// Discount is the sale price and its dates.
 	Discount
 	TrackStock
 	IsActive
@@ -28,12 +29,15 @@ const (
 	BrandAr
 	Images
 	Metadata
-	// Variant is the group and the options.
-	Variant
+	VariantGroup
+	VariantOptions
+	// A sale's dates are written only with its price.
+	SaleStart
+	SaleEnd
 	Backorder
 
 	AllFields     = Backorder<<1 - 1
-	priceFields   = Price | Discount
+	priceFields   = Price | Discount | SaleStart | SaleEnd
 	contentFields = AllFields &^ priceFields
 )
 
@@ -67,7 +71,7 @@ func (in *Input) givenParts(old *storedProduct) parts {
 }
 
 // fullState returns what results from writing the input over a stored product.
-func (in *Input) fullState(old *storedProduct) (*jisrv1.Product, error) {
+func (in *Input) fullState(old *storedProduct, now time.Time) (*jisrv1.Product, error) {
 	alreadyFull := in.Omitted == 0 && in.StandIns == 0 && !in.AddsMetadata
 	if old.isNew() || alreadyFull {
 		return in.Product, nil
@@ -76,6 +80,7 @@ func (in *Input) fullState(old *storedProduct) (*jisrv1.Product, error) {
 	realNames := realTitles(old.Product) | realBrandNames(old.Product, in.Product)
 	kept := in.Omitted | (in.StandIns & realNames)
 	p := withStoredFields(in.Product, old.Product, kept)
+	setDiscount(p, discountOf(in.Product).over(discountOf(old.Product), kept, now))
 
 	if in.AddsMetadata && !kept.has(Metadata) {
 		p.MetadataJson = mergeMetadata(old.GetMetadataJson(), p.GetMetadataJson())
@@ -89,7 +94,8 @@ func (in *Input) fullState(old *storedProduct) (*jisrv1.Product, error) {
 	return p, nil
 }
 
-// withStoredFields returns a copy of the given product, in which the kept fields are the stored one's.
+// withStoredFields returns a copy of the given product, in which the kept fields, but for the
+// discount, are the stored one's.
 func withStoredFields(given, stored *jisrv1.Product, kept Fields) *jisrv1.Product {
 	p := shallowCopy(given)
 	setIf(kept.has(SKU), &p.Sku, stored.GetSku())
@@ -99,17 +105,14 @@ func withStoredFields(given, stored *jisrv1.Product, kept Fields) *jisrv1.Produc
 	setIf(kept.has(DescEn), &p.DescEn, stored.GetDescEn())
 	setIf(kept.has(DescAr), &p.DescAr, stored.GetDescAr())
 	setIf(kept.has(Price), &p.PriceFils, stored.PriceFils)
-	setIf(kept.has(Variant), &p.VariantGroup, stored.GetVariantGroup())
-	setIf(kept.has(Variant), &p.VariantOptions, stored.GetVariantOptions())
+	setIf(kept.has(VariantGroup), &p.VariantGroup, stored.GetVariantGroup())
+	setIf(kept.has(VariantOptions), &p.VariantOptions, stored.GetVariantOptions())
 	setIf(kept.has(Backorder), &p.AllowBackorder, stored.GetAllowBackorder())
 	setIf(kept.has(TrackStock), &p.TrackStock, stored.TrackStock)
 	setIf(kept.has(IsActive), &p.IsActive, stored.IsActive)
 	setIf(kept.has(Categories), &p.CategoryPaths, stored.GetCategoryPaths())
 	setIf(kept.has(Images), &p.ImgUrls, stored.GetImgUrls())
 	setIf(kept.has(Metadata), &p.MetadataJson, stored.GetMetadataJson())
-	if kept.has(Discount) {
-		setDiscount(p, discountOf(stored))
-	}
 
 	brand := &jisrv1.Brand{En: given.GetBrand().GetEn(), Ar: given.GetBrand().GetAr()}
 	setIf(kept.has(BrandEn), &brand.En, stored.GetBrand().GetEn())

@@ -48,7 +48,7 @@ func (e *Editor) Upsert(in *Input, place timeline.Place) (Upserted, error) {
 
 func (e *Editor) upsertOver(found lookup, in *Input, place timeline.Place) (Upserted, error) {
 	old := found.product
-	state, err := in.fullState(old)
+	state, err := in.fullState(old, e.tx.Now)
 	if err != nil {
 		return Upserted{}, err
 	}

@@ -43,6 +43,15 @@ func load(tx *store.Tx, shopID int64) (*storedHours, error) {
 	return r, nil
 }
 
+// Timezone returns the IANA name of a shop's time zone.
+func Timezone(tx *store.Tx, shopID int64) (string, error) {
+	r, err := load(tx, shopID)
+	if err != nil {
+		return "", err
+	}
+	return r.hours.GetTimezone(), nil
+}
+
 // replace takes new hours, and records the change under a topic if they differ.
 func (r *storedHours) replace(tx *change.Tx, topicName string, hours *jisrv1.Hours) {
 	if !proto.Equal(r.hours, hours) {

@@ -111,7 +111,6 @@ var names = [CanonicalCount]string{
 	ScheduledFils:  "scheduled_discount_price_fils",
 }
 
-// writes lacks a sale's dates, which are written only with its price.
 var writes = map[Field]catalog.Fields{
 	SKU:          catalog.SKU,
 	Barcode:      catalog.Barcode,
@@ -133,8 +132,10 @@ var writes = map[Field]catalog.Fields{
 	Metadata:     catalog.Metadata,
 	Extra:        catalog.Metadata,
 
-	VariantGroup:   catalog.Variant,
-	VariantOptions: catalog.Variant,
+	VariantGroup:   catalog.VariantGroup,
+	VariantOptions: catalog.VariantOptions,
+	SaleFrom:       catalog.SaleStart,
+	SaleTo:         catalog.SaleEnd,
 	AllowBackorder: catalog.Backorder,
 	ScheduledFils:  catalog.Discount,
 }

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fold"
@@ -132,4 +133,21 @@ func (d calendarDate) at(clock timeOfDay) (time.Time, bool) {
 func numberOrZero(digits string) int {
 	number, _ := strconv.Atoi(digits)
 	return number
+}
+
+// zones has those that have been loaded, by name. Loading one reads a file.
+var zones sync.Map
+
+// zoneNamed is given only names that a shop's hours have accepted.
+func zoneNamed(name string) *time.Location {
+	cached, _ := zones.Load(name)
+	if zone, ok := cached.(*time.Location); ok {
+		return zone
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil {
+		return time.UTC
+	}
+	zones.Store(name, zone)
+	return zone
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
@@ -99,6 +100,9 @@ func googleFinish(v variant, p *TextProduct) {
 	from, to, _ := strings.Cut(p.text(field.SaleFrom), "/")
 	p.cells[field.SaleFrom].Text = from
 	p.cells[field.SaleTo].Text = to
+	if p.given&catalog.SaleStart != 0 {
+		p.given |= catalog.SaleEnd
+	}
 	googleSetVariant(v, p)
 
 	availability := v.own.text(field.Availability)

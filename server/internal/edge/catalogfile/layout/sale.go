@@ -74,8 +74,8 @@ func (p *TextProduct) settleSalePrice(product *jisrv1.Product) {
 
 // settleSaleDates lets a date that reads two ways pass only if both are over, when it no longer matters which.
 func (p *TextProduct) settleSaleDates(product *jisrv1.Product) {
-	starts := p.dateOrder.read(p.text(field.SaleFrom))
-	ends := p.saleEnds()
+	starts := p.inShopsZone(field.SaleFrom, p.dateOrder.read(p.text(field.SaleFrom)))
+	ends := p.inShopsZone(field.SaleTo, p.saleEnds())
 	if len(ends) > 1 && p.areOver(ends) {
 		product.DiscountPriceFils = nil
 		return
@@ -113,6 +113,21 @@ func (p *TextProduct) onlyMoment(f field.Field, moments []time.Time) *timestampp
 }
 
 var timeWithOffset = regexp.MustCompile(`(?i):\d\d(\.\d+)? ?(z|[-+]\d\d(:?\d\d)?)$`)
+
+// inShopsZone moves the readings of a date with no offset from UTC to the shop's own clock.
+func (p *TextProduct) inShopsZone(f field.Field, moments []time.Time) []time.Time {
+	if len(moments) == 0 || timeWithOffset.MatchString(p.text(f)) {
+		return moments
+	}
+	zone := zoneNamed(p.options.Timezone)
+	for i, m := range moments {
+		local := time.Date(m.Year(), m.Month(), m.Day(), m.Hour(), m.Minute(), m.Second(), m.Nanosecond(), zone)
+		if timestamppb.New(local).IsValid() {
+			moments[i] = local
+		}
+	}
+	return moments
+}
 
 // saleEnds returns each moment at which the sale could end. One whose end has no time lasts through its
 // last day. Platforms and spreadsheets write 0:00 for no time, so that is exact only with an offset.

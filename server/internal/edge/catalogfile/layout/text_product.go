@@ -136,7 +136,7 @@ func (p *TextProduct) filled() catalog.Fields {
 		}
 	}
 	if len(p.variantOptions) > 0 {
-		fields |= catalog.Variant
+		fields |= catalog.VariantOptions
 	}
 	if len(p.paths) > 0 {
 		fields |= catalog.Categories

@@ -78,7 +78,7 @@ func (v variant) fillVariant(p *TextProduct) {
 	}
 	if len(v.own.options) > 0 {
 		// The file has columns for options, so a row with none is no variant.
-		p.given |= catalog.Variant
+		p.given |= catalog.VariantGroup | catalog.VariantOptions
 	}
 	if len(options) == 0 || p.hasText(field.VariantGroup) {
 		return
