@@ -31,6 +31,8 @@ type importer struct {
 	// caller is who uploaded the file.
 	caller *shop.Caller
 	file   *io.SectionReader
+	// storedNames is nil unless the file is a sheet in which some rows have no code.
+	storedNames *storedNames
 }
 
 // run takes the batch from where it stopped to its end.
@@ -50,6 +52,10 @@ func (im *importer) run(ctx context.Context) (err error) {
 		return err
 	}
 	im.file = file.SectionReader
+	im.storedNames, err = im.loadStoredNames(ctx)
+	if err != nil {
+		return err
+	}
 	if err := im.restartIfReadOtherwise(ctx); err != nil {
 		return err
 	}
@@ -108,7 +114,7 @@ func (im *importer) planSKUs(leaving []int64) (*catalog.SKUPlan, error) {
 	}
 
 	plan := &catalog.SKUPlan{ByKey: map[string]string{}, Leaving: leaving}
-	for row, err := range im.Reader.Rows(im.file, im.batch.options) {
+	for row, err := range im.rows(im.batch.options) {
 		if err != nil {
 			return nil, err
 		}
@@ -131,7 +137,7 @@ func (im *importer) readChunks(ctx context.Context, b *storedBatch, chunks chan<
 	toSkip := b.rowsDone()
 	var next chunk
 
-	for row, err := range im.Reader.Rows(im.file, b.options) {
+	for row, err := range im.rows(b.options) {
 		if err != nil {
 			return err
 		}

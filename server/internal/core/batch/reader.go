@@ -84,6 +84,8 @@ type SheetPlan struct {
 	// Names are those of the columns, no two alike.
 	Names []string    `json:"names"`
 	Uses  []ColumnUse `json:"uses"`
+	// MakesSKUs says that some row has no SKU of its own.
+	MakesSKUs bool `json:"makes_skus,omitempty"`
 }
 
 // ColumnUse gives a column, counted from 0, a role that the Reader knows.
@@ -115,7 +117,14 @@ type Row struct {
 	Garbled bool
 	// Swallowed says that a continuation of it looks like another product with its SKU missing.
 	Swallowed bool
+	// FindBy is set for a row of a sheet whose SKU was made.
+	FindBy FindBy
 
 	// repeated says that an earlier row has the same key.
 	repeated bool
+}
+
+// FindBy says what tells a row from the others of its file, and so may find its stored product.
+type FindBy struct {
+	Barcode, Title bool
 }

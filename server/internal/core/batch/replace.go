@@ -122,7 +122,7 @@ func (im *importer) readKeys() (*fileKeys, error) {
 		rowOfSKU:   map[string]int{},
 		unsureRows: map[int]bool{},
 	}
-	for row, err := range im.Reader.Rows(im.file, im.batch.options) {
+	for row, err := range im.rows(im.batch.options) {
 		if err != nil {
 			return nil, err
 		}

@@ -60,6 +60,7 @@ func (p *TextProduct) Parse() *batch.Row {
 		Err:       p.err,
 		Garbled:   p.rowErr != nil,
 		Swallowed: p.swallowed,
+		FindBy:    p.findBy,
 	}
 }
 

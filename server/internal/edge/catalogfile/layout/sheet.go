@@ -62,6 +62,9 @@ func (sh *sheet) read(source *Source, emit func(*TextProduct) error) error {
 	names := namesByKey{}
 	skipped, err := sh.eachProductRow(source, func(row *sheetRow) error {
 		p := sh.product(row, counts)
+		if p.madeSKU && !sh.plan.MakesSKUs {
+			sh.plan.MakesSKUs = true
+		}
 		made.checkUnique(p)
 		names.checkSameProduct(p)
 		return emit(p)

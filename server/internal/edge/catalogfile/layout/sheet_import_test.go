@@ -45,6 +45,22 @@ func TestASheetWithNoCodesChangesNothingTheSecondTime(t *testing.T) {
 	s.Import("", sheetOf("الصنف,السعر,الكمية", "سماق,2,9", "طحينة,3,4")).Want(`{"created_rows":0,"unchanged_rows":2}`)
 }
 
+func TestARowWithNoCodeFindsItsStoredProduct(t *testing.T) {
+	s := Start(t).NewShop("")
+	s.Upsert("A", storedOil, `"barcode":"62510001"`)
+	s.Upsert("B", `"title_en":"Tea"`)
+	s.Upsert("C", `"title_en":"Tea"`)
+
+	s.Import("", sheetOf("Barcode,Qty", "62510001,3")).Want(`{"errors":[]}`)
+	s.Import("", sheetOf("Name,Price", "olive oil,6")).Want(`{"created_rows":0,"errors":[]}`)
+	s.Read("A").Want(`{"stock_qty":3,"price_fils":6000}`)
+
+	// Neither a name that two products have, nor one with another barcode, is taken for a stored one.
+	s.Import("", sheetOf("Name,Barcode,Price", "Tea,,2", "Olive oil,62510002,9")).Want(`{"created_rows":2}`)
+	s.Import("?mode=replace&force=true", sheetOf("Barcode,Name,Price", "62510001,Oil,7")).Want(`{"created_rows":0}`)
+	s.Read("A").Want(`{"price_fils":7000,"is_active":true}`)
+}
+
 func TestASheetFindsProductsByTheShopsMatchKey(t *testing.T) {
 	h := Start(t)
 	byBarcode := h.NewShop(`"match_key":"barcode"`)

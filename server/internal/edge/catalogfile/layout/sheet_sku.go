@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
@@ -82,6 +83,12 @@ func (counts *repeats) makeSKU(row *sheetRow, v variant, p *TextProduct) {
 	stem := &mappedRow{}
 	stem.add(field.Family, strings.Join(parts, " "))
 	variant{own: stem}.fillSKU(p)
+
+	p.findBy = batch.FindBy{
+		Barcode: counts.barcodes[hashOf(row.text(field.Barcode))] <= 1,
+		// Names are counted only where they may be all that the rows have.
+		Title: counts.variants[hashOf(row.nameAndOptions()...)] == 1,
+	}
 }
 
 // skuParts returns nil for a row that has its SKU, or nothing to make one from.
