@@ -102,7 +102,7 @@ func (c *htmlCell) value() value {
 		return value{text: string(c.shown)}
 	}
 	shown := strings.TrimSpace(strings.ReplaceAll(string(c.shown), "\u00a0", " "))
-	if c.isError {
+	if c.isError || (c.isNumber && shownError.MatchString(shown)) {
 		return errorValue(shown)
 	}
 	if !c.isNumber {

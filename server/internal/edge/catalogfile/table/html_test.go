@@ -31,6 +31,7 @@ const (
 		<tr><td>date</td><td class=xl24 x:num="46143">1/5/26</td></tr>
 		<tr><td>calc</td><td sdval="46143" sdnum="1033;0;MM/DD/YY">05/01/26</td></tr>
 		<tr><td>error</td><td x:err="#DIV/0!">#DIV/0!</td></tr>
+		<tr><td>zero</td><td sdval="0" sdnum="1033;">#REF!</td></tr>
 		<tr><td>lines</td><td>a <br/>b<script>c()</script><p>d &amp; e</p></td></tr>
 		<tr><td>inner</td><td>Sizes<table><tr><td>S</td><td>M</td></tr></table></td></tr>
 		</table></body></html>`
@@ -45,7 +46,8 @@ const (
 func TestAPageIsReadByItsValues(t *testing.T) {
 	wantCells(t, excelHTML, "Table 1: kind|value",
 		"rounded|=1.255", "shown|=1.255", "untyped|1.255", "barcode|6291041500213", "padded|0043", "guarded|007",
-		"date|@2026-05-01", "calc|@2026-05-01", "error|#DIV/0!", "lines|a\nb\nd & e", "inner|Sizes\nS M")
+		"date|@2026-05-01", "calc|@2026-05-01", "error|#DIV/0!", "zero|#REF!",
+		"lines|a\nb\nd & e", "inner|Sizes\nS M")
 }
 
 func TestEachTableOfAPageIsASheet(t *testing.T) {

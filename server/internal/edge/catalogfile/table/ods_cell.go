@@ -4,17 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/xml"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 )
 
-var (
-	// odsError is how a formula's failure is shown, in any language. Its value may claim to be 0.
-	odsError    = regexp.MustCompile(`^(#N/A|#[\pL/0]+[!?]|Err:\d+)$`)
-	odsDuration = strings.NewReplacer("PT", "", "H", "h", "M", "m", "S", "s")
-)
+var odsDuration = strings.NewReplacer("PT", "", "H", "h", "M", "m", "S", "s")
 
 // maxSpaces bounds what one <text:s> stands for.
 const maxSpaces = 64
@@ -41,7 +36,7 @@ func (r *odsReader) readCell(tag xml.StartElement) (value, error) {
 	if attribute(tag, "formula") == "" {
 		return odsValue(tag, shown), nil
 	}
-	if odsError.MatchString(shown) || hasValueType(tag, "error") {
+	if shownError.MatchString(shown) || hasValueType(tag, "error") {
 		return errorValue(shown), nil
 	}
 	result := odsValue(tag, shown)

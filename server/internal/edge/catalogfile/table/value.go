@@ -95,6 +95,9 @@ var excelErrors = map[int]string{
 	0x00: "#NULL!", 0x07: "#DIV/0!", 0x0f: "#VALUE!", 0x17: "#REF!", 0x1d: "#NAME?", 0x24: "#NUM!", 0x2a: "#N/A",
 }
 
+// shownError is how LibreOffice shows a formula's failure, in any language. Its value may claim to be 0.
+var shownError = regexp.MustCompile(`^(#N/A|#[\pL/0]+[!?]|Err:\d+)$`)
+
 // errorValue names a formula's failure as Excel does in English, by which its row is refused.
 func errorValue(shown string) value {
 	for _, known := range excelErrors {

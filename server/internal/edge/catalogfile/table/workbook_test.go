@@ -177,7 +177,8 @@ func TestAWorkbookIsReadAsWhatItIsWhateverItIsCalled(t *testing.T) {
 	}
 	for _, file := range []string{plainODS(t), compoundFile("Workbook", plainBIFF()), plainHTML, plainSpreadsheetML} {
 		for _, format := range []jisrv1.Format{
-			jisrv1.Format_FORMAT_UNSPECIFIED, jisrv1.Format_FORMAT_XLSX, jisrv1.Format_FORMAT_XLS, jisrv1.Format_FORMAT_CSV,
+			jisrv1.Format_FORMAT_UNSPECIFIED,
+			jisrv1.Format_FORMAT_XLSX, jisrv1.Format_FORMAT_XLS, jisrv1.Format_FORMAT_CSV,
 		} {
 			filetest.Read(t, file, named(format)).Want(filetest.PlainRows)
 		}
