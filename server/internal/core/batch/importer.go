@@ -31,7 +31,7 @@ type importer struct {
 	// caller is who uploaded the file.
 	caller *shop.Caller
 	file   *io.SectionReader
-	// storedNames is nil unless the file is a sheet in which some rows have no code.
+	// storedNames is nil unless the file is a sheet, and the shop has products that are found by SKU.
 	storedNames *storedNames
 }
 

@@ -84,8 +84,6 @@ type SheetPlan struct {
 	// Names are those of the columns, no two alike.
 	Names []string    `json:"names"`
 	Uses  []ColumnUse `json:"uses"`
-	// MakesSKUs says that some row has no SKU of its own.
-	MakesSKUs bool `json:"makes_skus,omitempty"`
 }
 
 // ColumnUse gives a column, counted from 0, a role that the Reader knows.
@@ -101,6 +99,8 @@ type Marks struct {
 	Comma int `json:"comma"`
 	// PointAndThree counts those such as 1.250.
 	PointAndThree int `json:"point_and_three"`
+	// Hundreds counts the whole prices from 100 to 999 that have no mark.
+	Hundreds int `json:"hundreds,omitempty"`
 }
 
 // Row is one product of a file.
@@ -119,6 +119,8 @@ type Row struct {
 	Swallowed bool
 	// FindBy is set for a row of a sheet whose SKU was made.
 	FindBy FindBy
+	// Code is set for a named row of a sheet that has a code.
+	Code SheetCode
 
 	// repeated says that an earlier row has the same key.
 	repeated bool
@@ -127,4 +129,14 @@ type Row struct {
 // FindBy says what tells a row from the others of its file, and so may find its stored product.
 type FindBy struct {
 	Barcode, Title bool
+}
+
+// SheetCode has the two SKUs that a row can have where several products may share its code.
+type SheetCode struct {
+	// Typed is the code itself. Made is for a product that does not hold it.
+	Typed, Made string
+	// IsShared says that another product of the file has the code too.
+	IsShared bool
+	// Tells says what tells the row from those others.
+	Tells FindBy
 }

@@ -25,6 +25,7 @@ const (
 	PlainVariation Saying = "plain variation"
 	Pieces         Saying = "pieces"
 	Total          Saying = "total"
+	Place          Saying = "place"
 	kind           Saying = "kind"
 )
 

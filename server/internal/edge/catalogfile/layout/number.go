@@ -125,10 +125,11 @@ func plainDigit(r rune) rune {
 // countMark adds what a price shows of its file's decimal mark.
 func countMark(marks *batch.Marks, cell table.Cell) {
 	n := parseNumeral(cell)
-	if n.ifPoint == n.ifComma {
-		return
-	}
 	switch {
+	case n.ifPoint == n.ifComma:
+		if len(n.ifPoint) == len("100") && digitsOnly(n.ifPoint) && n.ifPoint[0] != '0' {
+			marks.Hundreds++
+		}
 	case n.ifComma == "":
 		marks.Point++
 	case n.ifPoint == "":

@@ -61,6 +61,7 @@ func (p *TextProduct) Parse() *batch.Row {
 		Garbled:   p.rowErr != nil,
 		Swallowed: p.swallowed,
 		FindBy:    p.findBy,
+		Code:      p.code,
 	}
 }
 

@@ -37,12 +37,38 @@ func (p *TextProduct) chooseReading(n numeral, typed string) (string, error) {
 		return p.chooseAmongWholePrices(n, typed)
 	}
 
+	if markIsOpen && p.showsThousands(n) {
+		whole := n.ifPoint
+		if n.hasPoint() {
+			whole = n.ifComma
+		}
+		p.warn("read_as_thousands", "%s was read as %s, since the other prices have no third decimal.",
+			fault.Quote(typed), whole)
+		return whole, nil
+	}
+
 	chosen, err := n.choose(p.options)
 	if chosen.doubtful {
 		p.warn("mixed_decimals", "%s was read as %s, though other prices have a decimal comma.",
 			fault.Quote(typed), withoutLastZeros(chosen.text))
 	}
 	return chosen.text, err
+}
+
+// showsThousands reports whether a sheet shows that the mark of 1,790 or 3.000 parts thousands. Its currency
+// has no third decimal, no price has that mark as its decimal one, and some are plain hundreds or have the other.
+func (p *TextProduct) showsThousands(n numeral) bool {
+	marks := p.options.Marks
+	hasThousandths := money.ToMinor(1, p.options.Currency) == 1
+	switch {
+	case p.options.Sheet == nil || hasThousandths || marks.Point > 0:
+		// Beside 1.50, both are plain without this rule.
+		return false
+	case n.hasPoint():
+		return marks.Hundreds > 0 || marks.Comma > 0
+	default:
+		return marks.Hundreds > 0 && marks.Comma == 0
+	}
 }
 
 // chooseAmongWholePrices reads 25,000 and 25.000 as thousands, unless other prices have that mark as

@@ -58,14 +58,9 @@ func (sh *sheet) read(source *Source, emit func(*TextProduct) error) error {
 		return err
 	}
 
-	made := madeSKUs{}
 	names := namesByKey{}
 	skipped, err := sh.eachProductRow(source, func(row *sheetRow) error {
 		p := sh.product(row, counts)
-		if p.madeSKU && !sh.plan.MakesSKUs {
-			sh.plan.MakesSKUs = true
-		}
-		made.checkUnique(p)
 		names.checkSameProduct(p)
 		return emit(p)
 	})
@@ -82,6 +77,7 @@ func (sh *sheet) read(source *Source, emit func(*TextProduct) error) error {
 func (sh *sheet) product(row *sheetRow, counts *repeats) *TextProduct {
 	v := variant{own: row.mappedRow, parent: row.parent}
 	row.dateOrder = counts.dateOrder
+	row.keys = sh.keysOf(row, counts.places)
 	counts.settleVariant(row, &v)
 	if !sh.has(guess.SKU) && counts.headings < 2 {
 		// It may as well be a product that has no price.
@@ -89,7 +85,11 @@ func (sh *sheet) product(row *sheetRow, counts *repeats) *TextProduct {
 	}
 
 	pl := &platform{pathSeparator: ',', finish: func(v variant, p *TextProduct) {
+		counts.places.addUp(row, p)
+		p.dropWordsBesideFigures()
 		sh.finishPrices(row, p)
+		p.dropZeroPrice()
+		p.dropLocalImages()
 		sh.finishStock(row, p)
 		sh.finishDetails(row, p)
 		counts.makeSKU(row, v, p)

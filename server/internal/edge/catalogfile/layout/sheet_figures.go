@@ -91,7 +91,7 @@ func (sh *sheet) checkThousands(p *TextProduct) {
 		return
 	}
 	for _, f := range []field.Field{field.Price, field.Discount} {
-		if n := parseNumeral(p.cells[f]); n.hasTwoReadings() && n.hasPoint() {
+		if n := parseNumeral(p.cells[f]); n.hasTwoReadings() && n.hasPoint() && !p.showsThousands(n) {
 			p.failCell(f, n.ambiguous())
 		}
 	}

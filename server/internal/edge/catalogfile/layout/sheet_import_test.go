@@ -156,3 +156,45 @@ func TestASheetsMetadataIsAddedToWhatIsStored(t *testing.T) {
 	s.Import("", sheetOf("Code,Qty,metadata.shelf", "A,1,top")).Want(`{"errors":[]}`)
 	s.Read("A").Want(`{"metadata":{"origin":"Ajloun","shelf":"top"}}`)
 }
+
+func TestProductsThatShareACodeKeepTheirSKUs(t *testing.T) {
+	const header, oil, tea, salt = "Code,Name,Price", "A,Oil,5", "A,Tea,2", "A,Salt,1"
+	s := Start(t).NewShop("")
+	s.Import("", sheetOf(header, oil, tea)).Want(`{"created_rows":2,"errors":[]}`)
+	s.Import("", sheetOf(header, oil, tea)).Want(`{"unchanged_rows":2}`)
+	s.Import("", sheetOf(header, tea, oil)).Want(`{"unchanged_rows":2}`)
+	s.Import("", sheetOf(header, tea)).Want(`{"unchanged_rows":1}`)
+	s.Import("", sheetOf(header, salt, tea, oil)).Want(`{"created_rows":1,"unchanged_rows":2}`)
+	s.Read("A").Want(`{"title_en":"Oil","price_fils":5000}`)
+
+	// A code that is alone in its file still renames its product.
+	s.Import("", sheetOf(header, "A,Olive oil,5")).Want(`{"created_rows":0}`)
+	s.Read("A").Want(`{"title_en":"Olive oil"}`)
+}
+
+func TestTheSameRowTwiceIsOneProduct(t *testing.T) {
+	s := Start(t).NewShop("")
+	file := sheetOf("Name,Price", "Juice,2", "Juice,2", "Tea,1", "Tea,12")
+	s.Import("", file).Want(`{"created_rows":3,"errors":[]}`)
+	s.Import("", file).Want(`{"unchanged_rows":4}`)
+	s.Read("Juice").Want(`{"price_fils":2000}`)
+}
+
+func TestStockInSeveralPlacesIsAddedUp(t *testing.T) {
+	s := Start(t).NewShop("")
+	file := sheetOf("Code,Name,Warehouse,Qty", "A,Oil,Front,1", "B,Tea,Front,4", "A,Oil,Back,150")
+	s.Import("", file).Want(`{"created_rows":2}`)
+	s.Import("", file).Want(`{"unchanged_rows":3}`)
+	s.Read("A").Want(`{"stock_qty":151}`)
+
+	// One place that is there twice was counted again.
+	s.Import("", sheetOf("Code,Name,Warehouse,Qty", "B,Tea,Front,4", "B,Tea,Front,3"))
+	s.Read("B").Want(`{"stock_qty":3}`)
+}
+
+func TestAPriceOfZeroLeavesTheStoredOne(t *testing.T) {
+	s := Start(t).NewShop("")
+	s.Upsert("A", storedOil, `"discount_price_fils":4000`)
+	s.Import("", sheetOf("Code,Price,Qty", "A,0,2")).Want(`{"errors":[]}`)
+	s.Read("A").Want(`{"price_fils":5000,"discount_price_fils":4000,"stock_qty":2}`)
+}

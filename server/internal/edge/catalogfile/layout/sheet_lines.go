@@ -36,6 +36,8 @@ type walk struct {
 	// named is the last row that had a name, as a parent.
 	named   *mappedRow
 	heading string
+	// above has the cells of the last row.
+	above []string
 	// held have only a name. They are products with no price if another follows, and otherwise a footer.
 	held []*sheetRow
 	// hasProduct says that one has been seen. opensWithHeading says that a heading came before it.
@@ -73,6 +75,12 @@ func (w *walk) mayBeUnpriced(row *sheetRow) bool {
 
 // place gives a row its parent and its heading, and reports whether it is a product.
 func (w *walk) place(row *sheetRow) bool {
+	above := w.above
+	w.above = textsOf(row.raw)
+	if w.hasProduct && !row.hasCode() && !w.hasFigure(row) && isRestOf(above, w.above) {
+		return false
+	}
+
 	heading := w.headingOf(row)
 	switch {
 	case w.isTotal(row) || w.isHeaderAgain(row):
@@ -99,8 +107,8 @@ func (w *walk) place(row *sheetRow) bool {
 	if row.hasOptions() {
 		row.parent = w.named
 	}
-	if !row.hasName() && !row.hasCode() && !w.hasPrice(row) && row.text(field.StockQty) == "" {
-		// Such as a part of the bundle above, or a row that has only its number.
+	if !row.hasName() && !row.hasCode() && !w.hasFigure(row) {
+		// Such as a part of the bundle above, a row that has only its number, or formulas that were filled down.
 		return false
 	}
 
@@ -110,19 +118,37 @@ func (w *walk) place(row *sheetRow) bool {
 	return true
 }
 
+// isRestOf reports a row that has only some of the cells of the one above, as where
+// a printed report merges a long name downwards.
+func isRestOf(above, texts []string) bool {
+	if len(above) != len(texts) || slices.Equal(above, texts) {
+		return false
+	}
+	for column, text := range texts {
+		if text != "" && (text != above[column] || !hasLetter(text)) {
+			return false
+		}
+	}
+	return true
+}
+
 func (w *walk) continuesNamed(row *sheetRow) bool {
 	handle := row.text(field.Family)
 	return handle == "" || handle == w.named.text(field.Family)
 }
 
-func (sh *sheet) hasPrice(row *sheetRow) bool {
-	return cmp.Or(row.text(field.Price), row.text(field.PriceFils), sh.cell(row.raw, guess.Charged).Text) != ""
+// hasFigure reports a price or a stock other than 0.
+func (sh *sheet) hasFigure(row *sheetRow) bool {
+	figures := []table.Cell{
+		row.cell(field.Price), row.cell(field.PriceFils), sh.cell(row.raw, guess.Charged), row.cell(field.StockQty),
+	}
+	return slices.ContainsFunc(figures, func(cell table.Cell) bool { return cell.Text != "" && !isZero(cell) })
 }
 
 // headingOf returns the text of a row that has nothing else, unless that is a product's code.
 func (sh *sheet) headingOf(row *sheetRow) string {
 	text := firstText(row.raw)
-	if !strings.ContainsFunc(text, unicode.IsLetter) {
+	if !strings.ContainsFunc(text, unicode.IsLetter) && text != row.name() {
 		return ""
 	}
 	if isMergedAcross(textsOf(row.raw)) || text == row.text(field.Price) && text == row.name() {

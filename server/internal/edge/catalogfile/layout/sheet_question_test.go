@@ -45,7 +45,7 @@ func TestWhatIsUnsureIsAskedWithAMapThatWorks(t *testing.T) {
 		{sheetOf("#,Thing,Price", "1,Olive oil,4"), layout.NoNameOrCode, "Thing"},
 		{sheetOf("Name,Price,Stock [A],Stock [B]", "Oil,4,1,2"), layout.SeveralStocks, "Stock [A]|Stock [B]"},
 		{sheetOf("Invoice No,Item,Price,Qty", "9,Oil,4,1"), layout.NotCatalog, "Invoice No"},
-		{sheetOf("Date,Item,Price,Qty", "1 May,Oil,4,1", "2 May,Oil,4,3"), layout.NotCatalog, "Date"},
+		{sheetOf("Date,Item,Price,Qty", "2026-05-01,Oil,4,1", "2026-05-02,Oil,4,1"), layout.NotCatalog, "Date"},
 		{sheetOf("Invoice no: 9,", "Item,Qty,Price,Amount", "Oil,2,4,8"), layout.NotCatalog, "Amount"},
 		{sheetOf("Name,Email", "Corner shop,shop@example.com"), layout.NotCatalog, "Email"},
 	} {

@@ -22,6 +22,8 @@ type sheetRow struct {
 	// heading is the last one above it, and isUnderCategory says that this surely is a category.
 	heading         string
 	isUnderCategory bool
+	// keys are set once it is known to be a product.
+	keys rowKeys
 }
 
 // fieldOfRole returns the field that a column of a role is read into as it is, if there is one.
@@ -114,6 +116,8 @@ func (r *sheetRow) addCell(role guess.Role, cell table.Cell) {
 	case field.Extra:
 		r.extras = append(r.extras, namedCell{name: strings.TrimPrefix(string(role), guess.MetadataPrefix), cell: cell})
 		return
+	case field.SKU, field.Barcode:
+		cell.Text = withoutPointZero(cell.Text)
 	case field.Images:
 		cell.Text = imageSeparator.ReplaceAllString(cell.Text, ", $1$2")
 	case field.Title, field.TitleEn, field.TitleAr:
@@ -137,6 +141,9 @@ func (sh *sheet) joinLevels(raw *table.RawRow, role guess.Role) string {
 		if name != "" && !slices.Contains(levels, name) {
 			levels = append(levels, name)
 		}
+	}
+	if !slices.ContainsFunc(levels, isCategoryName) {
+		return ""
 	}
 	return spacedSlash.Replace(escapeInPath.Replace(strings.Join(levels, " > ")))
 }

@@ -122,8 +122,8 @@ func TestARowInAnotherCurrencyIsRefused(t *testing.T) {
 
 func TestAPointBeforeThreeDigitsIsAskedAboutInACurrencyOfHundredths(t *testing.T) {
 	inLira := func(o *batch.Options) { o.Currency = "TRY" }
-	filetest.Read(t, sheetOf("Name,Price", "Tea,150", "Samovar,3.000"), inLira).
-		Want(filetest.Rows(`{"price_fils":150000}`, filetest.Refused("decimal=comma")))
+	filetest.Read(t, sheetOf("Name,Price", "Tea,2", "Samovar,3.000"), inLira).
+		Want(filetest.Rows(`{"price_fils":2000}`, filetest.Refused("decimal=comma")))
 	filetest.Read(t, sheetOf("Name,Price", "Tea,1.50", "Spoon,3.000"), inLira).
 		Want(filetest.Rows(`{"price_fils":1500}`, `{"price_fils":3000}`))
 }
@@ -142,7 +142,7 @@ func TestARowWithItsOwnNameIsItsOwnProduct(t *testing.T) {
 		Want(filetest.Rows(
 			`{"sku":"A","category_paths":[{"en":["Pantry"]}]}`,
 			`{"sku":"Loofah","price_fils":1000}`,
-			filetest.Refused("another product, on line 2"),
+			`{"title_en":"Tea","warnings":["title_filled","shared_code"]}`,
 			filetest.Refused("neither a name nor a code"),
 		))
 	filetest.Read(t, sheetOf("Category,Item,Price", "Wraps,Chicken,2", "Meals,Chicken,4", "Meals,Fish,5")).
@@ -207,4 +207,100 @@ func FuzzSheet(f *testing.F) {
 		sheetOf("Code,Name,MRP,Price,Discount %,Category,Barcode,Status", "A,Oil,5,4,10,A / B,12345678,active"),
 		sheetOf("Code,Name,Retail,Stock", ",,Price,", "A,Oil,1,2"),
 	)
+}
+
+func TestThousandsAreReadWhereOtherPricesShowThem(t *testing.T) {
+	inLira := func(o *batch.Options) { o.Currency = "TRY" }
+	filetest.Read(t, sheetOf("Code,Name,Price", "A,Tea,150", `B,Pot,"1,790 TL"`, "C,Samovar,3.000"), inLira).
+		Want(filetest.Rows(
+			`{"price_fils":150000}`,
+			`{"price_fils":1790000,"warnings":["title_filled","read_as_thousands"]}`,
+			`{"price_fils":3000000,"warnings":["title_filled","read_as_thousands"]}`,
+		))
+	filetest.Read(t, sheetOf("Name;Price", "Tea;12,50", "Samovar;3.000"), inLira).
+		Want(filetest.Rows(`{"price_fils":12500}`, `{"price_fils":3000000}`))
+
+	// Neither a lone price, a currency of thousandths nor a canonical file shows it.
+	asks := filetest.Refused("decimal=comma")
+	filetest.Read(t, sheetOf("Name;Price", "Pot;1,790"), inLira).Want(filetest.Rows(asks))
+	filetest.Read(t, sheetOf("Name;Price", "Tea;150", "Pot;1,790")).Want(filetest.Rows(`{}`, asks))
+	filetest.Read(t, sheetOf("sku;title_en;title_ar;price_try", "A;Tea;شاي;150", "B;Pot;قدر;1,790"), inLira).
+		Want(filetest.Rows(`{}`, asks))
+}
+
+func TestNamesakesAreToldApart(t *testing.T) {
+	filetest.Read(t, sheetOf("Name,Notes,Price", "Tea,green,2", "Tea,black,3")).
+		Want(filetest.Rows(`{"sku":"Tea-green","warnings":["title_filled","same_name","made_sku"]}`, `{"sku":"Tea-black"}`))
+	filetest.Read(t, sheetOf("No.,Name,Price", "1,Tea,2 JD", "2,Tea,30 JD", "3,Tea,2 JD", "4,Tea 2,1 JD")).
+		Want(filetest.Rows(
+			`{"sku":"Tea"}`,
+			`{"sku":"Tea~2","warnings":["title_filled","same_name_by_order","made_sku"]}`,
+			`{"sku":"Tea"}`,
+			`{"sku":"Tea-2"}`,
+		))
+}
+
+func TestZeroIsNoPriceInASheet(t *testing.T) {
+	const unpriced = `{"price_fils":null,"discount_price_fils":null,"warnings":["title_filled","zero_price"]}`
+	filetest.Read(t, sheetOf("Code,Name,Price", "A,Oil,0", "B,Tea,0.00", "C,Salt,0.05", ",,0")).
+		Want(filetest.Rows(unpriced, unpriced, `{"price_fils":50}`))
+	filetest.Read(t, sheetOf("Code,Name,Price,Compare at price", "A,Oil,0,5", "B,Tea,4,5", "C,Salt,3,0")).
+		Want(filetest.Rows(unpriced, `{"discount_price_fils":4000}`, `{"price_fils":3000}`))
+}
+
+func TestFiguresWrittenForPeople(t *testing.T) {
+	file := sheetOf(
+		"Code,Name,Price,Qty",
+		"A,Figs,5 per kg,10+",
+		"B,Dates,٣ للكيلو,متوفر",
+		"C,Rice,500/-,نفد",
+		"D,Salt,2,>20",
+		"E,Cake,5-7,1",
+		"F,Saffron,5/100g,1",
+	)
+	filetest.Read(t, file).Want(filetest.Rows(
+		`{"price_fils":5000,"stock_qty":10,"warnings":["title_filled","price_per_unit","stock_at_least"]}`,
+		`{"price_fils":3000,"stock_qty":null}`,
+		`{"price_fils":500000,"stock_qty":0}`,
+		`{"stock_qty":20}`,
+		filetest.Refused("is not a number"),
+		filetest.Refused("is not a number"),
+	))
+}
+
+func TestWhatAnotherProgramLeftInCellsIsDropped(t *testing.T) {
+	file := sheetOf(
+		"Code,Barcode,Name,Price,Category,Image",
+		`10452.0,62510001.0,Oil,5,13,C:\Photos\oil.jpg`,
+		"2.0,,Tea,2,__export__.product_category_3,https://img.example/tea.jpg",
+		"C,,Salt,1,Pantry,",
+		"D,,Rice,1,Pantry,",
+	)
+	filetest.Read(t, file).Want(filetest.Rows(
+		`{"sku":"10452","barcode":"62510001","category_paths":[],"img_urls":[],"warnings":["title_filled","local_image"]}`,
+		`{"sku":"2.0","category_paths":[],"img_urls":["https://img.example/tea.jpg"]}`,
+		`{"category_paths":[{"en":["Pantry"]}]}`,
+		`{}`,
+	))
+}
+
+func TestATitleGainsNoOptionThatSaysNothing(t *testing.T) {
+	file := sheetOf("Code,Name,Size,Price", "A,Oil 1L,1L,5", "B,Comb,Piece,1", "C,Soap,Piece,1", "D,Soap,Box,9")
+	filetest.Read(t, file).Want(filetest.Rows(
+		`{"title_en":"Oil 1L"}`, `{"title_en":"Comb"}`, `{"title_en":"Soap - Piece"}`, `{"title_en":"Soap - Box"}`,
+	))
+}
+
+func TestAHeadingNeedsNoLetters(t *testing.T) {
+	filetest.Read(t, sheetOf("Name,Code,Price", "Babies,,", "Bib,A,1", "3-6,,", "Cap,B,2")).
+		Want(filetest.Rows(`{"sku":"A"}`, `{"sku":"B","category_paths":[{"en":["3-6"]}]}`))
+}
+
+func TestANameMergedDownwardsIsOneProduct(t *testing.T) {
+	file := sheetOf(
+		"Code,Name,الاسم,Price", "Bath,,,", "A,Soap,صابون,1",
+		",Soap,صابون,", "B,Comb,مشط,2", ",Comb,,", "C,Oil,زيت,3",
+	)
+	filetest.Read(t, file).
+		Want(filetest.Rows(`{"sku":"A"}`, `{"sku":"B"}`, `{"sku":"C","category_paths":[{"en":["Bath"]}]}`))
 }

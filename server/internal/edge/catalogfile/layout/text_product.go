@@ -53,8 +53,9 @@ type TextProduct struct {
 	// fromReport says that the hub wrote its cells, in a report of refused rows.
 	fromReport bool
 	madeSKU    bool
-	// findBy is as in batch.Row.
+	// findBy and code are as in batch.Row.
 	findBy batch.FindBy
+	code   batch.SheetCode
 	// compareAt says that the discount is what is charged, even if it is no lower.
 	compareAt bool
 	// dateOrder is what the other dates of its file show.

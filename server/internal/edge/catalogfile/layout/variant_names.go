@@ -52,6 +52,10 @@ func (v variant) fillTitles(p *TextProduct) {
 	}
 	own := v.own.titles()
 	parent := v.parent.titles()
+	if p.options.Sheet != nil && own != (bilingual{}) {
+		// A sheet's named row is its own parent, and may well name its size.
+		parent = bilingual{}
+	}
 	en := titleWithOptions(own.en, parent.en, values)
 	ar := titleWithOptions(own.ar, parent.ar, valuesAr)
 	if en == "" && ar == "" {
