@@ -51,9 +51,23 @@ func warnOfTenfold(before, after *jisrv1.Product, currency string) []fault.Warni
 		return warn("price", before.GetPriceFils(), after.GetPriceFils())
 	case movesTenfold(before.DiscountPriceFils, after.DiscountPriceFils):
 		return warn("discount price", before.GetDiscountPriceFils(), after.GetDiscountPriceFils())
+	case before.DiscountPriceFils == nil && movesTenfold(before.PriceFils, after.DiscountPriceFils):
+		return warn("charged price", before.GetPriceFils(), after.GetDiscountPriceFils())
 	default:
 		return nil
 	}
+}
+
+// warnOfHidden tells of a product that a row describes, but leaves off sale for want of a column.
+func (b *storedBatch) warnOfHidden(row *Row, result catalog.Upserted) []fault.Warning {
+	isDescribed := row.GetTitleEn() != "" && !b.options.Merge
+	staysHidden := result.Before != nil && !result.Product.GetIsActive() && row.Omitted&catalog.IsActive != 0
+	if !isDescribed || !staysHidden {
+		return nil
+	}
+	return []fault.Warning{fault.Warn("still_inactive",
+		"%s stays inactive. To put it on sale, add a column 'is_active' that says yes, or use mode=replace.",
+		fault.Quote(result.Product.GetSku()))}
 }
 
 // movesTenfold is true of a fall to 0. It is not of a rise from 0, which stands for no price yet.

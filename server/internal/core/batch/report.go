@@ -30,6 +30,7 @@ func (b *storedBatch) countImported(row *Row, result catalog.Upserted) {
 
 	b.addWarnings(row, row.Warnings)
 	b.addWarnings(row, result.Warnings)
+	b.addWarnings(row, b.warnOfHidden(row, result))
 	b.addWarnings(row, b.harmWarnings(result))
 	b.countChanges(result.Changes)
 	if b.GetDryRun() {

@@ -57,6 +57,11 @@ func queueUndo(tx *store.Tx, caller *shop.Caller, importID int64) (*storedBatch,
 		Encoding:      imported.GetEncoding(),
 		Mode:          imported.GetMode(),
 	}}
+	warnings, err := warnOfUndoOrder(tx, imported)
+	if err != nil {
+		return nil, err
+	}
+	b.addFileWarnings(warnings)
 	if err := b.insert(tx, caller); err != nil {
 		return nil, err
 	}
@@ -67,6 +72,23 @@ func queueUndo(tx *store.Tx, caller *shop.Caller, importID int64) (*storedBatch,
 		return nil, err
 	}
 	return b, nil
+}
+
+// warnOfUndoOrder tells of earlier imports that were undone while this one stood over them.
+func warnOfUndoOrder(tx *store.Tx, imported *storedBatch) ([]fault.Warning, error) {
+	earlierIDs, err := store.All(tx, store.Column[int64],
+		"SELECT id FROM batches WHERE shop_id = ? AND id < ? AND undo_id > ? ORDER BY id",
+		imported.shopID, imported.GetBatchId(), imported.GetBatchId())
+	if err != nil {
+		return nil, err
+	}
+
+	var warnings []fault.Warning
+	for _, id := range earlierIDs {
+		warnings = append(warnings, fault.Warn("undone_out_of_order",
+			"Batch %d was undone before this later one. Where both wrote a value, batch %[1]d's is put back.", id))
+	}
+	return warnings, nil
 }
 
 // whyNotUndoable returns "" for a batch that can be undone.
@@ -122,16 +144,26 @@ func (b *storedBatch) loadUndo(tx *store.Tx) (*catalog.Undo, error) {
 		if err != nil {
 			return err
 		}
+		wasUndone := other.GetUndoBatchId() != 0 && other.GetUndoBatchId() < b.GetBatchId()
 		undo.OtherFiles[other.place().Arrived.UnixMicro()] = catalog.OtherFile{
 			Written:  other.written,
 			Replaces: other.GetMode() == jisrv1.ImportMode_IMPORT_MODE_REPLACE,
-			Undone:   other.GetUndoBatchId() != 0 && other.GetUndoBatchId() < b.GetBatchId(),
+			Void:     wasUndone || other.repeats(imported),
 		}
 		return nil
 	}
 	err = tx.Each(add, selectBatches+" WHERE shop_id = ? AND id <> ? AND written_fields <> 0 AND NOT dry_run",
 		b.shopID, imported.GetBatchId())
 	return undo, err
+}
+
+// repeats reports whether it seems to be an earlier batch's file, sent again. Having changed
+// nothing, it cannot be undone itself, and so must not stand in the way of that one's undo.
+func (b *storedBatch) repeats(earlier *storedBatch) bool {
+	return b.GetBatchId() > earlier.GetBatchId() &&
+		b.changedProducts() == 0 &&
+		b.GetTotalRows() == earlier.GetTotalRows() &&
+		b.written == earlier.written
 }
 
 func continueUndo(tx *change.Tx, b *storedBatch, undo *catalog.Undo) error {

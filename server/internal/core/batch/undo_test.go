@@ -206,3 +206,28 @@ var undoScenarios = []Scenario{
 		},
 	},
 }
+
+func TestAFileThatWasSentTwiceIsUndoneByItsFirstBatch(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop("")
+	s.Upsert("A", EveryField)
+	before := catalogOf(s)
+
+	for _, file := range []string{"sku,title_en,title_ar\nA,x,y\nNEW,x,y\n", "Code,Price,Qty\nA,6,1\n"} {
+		first := s.Import("", file)
+		s.Import("", file).Want(`{"changed_rows":0,"undoable":false}`)
+		undo(s, first).Want(`{"warnings":[]}`)
+		Equal(t, "the catalog", catalogOf(s), before)
+	}
+}
+
+func TestUndoingTheOlderImportFirstIsWarnedOf(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShopWithProduct()
+	older := s.Import("", "Code,Price\nA,6\n")
+	newer := s.Import("", "Code,Price\nA,7\n")
+
+	undo(s, older).Want(`{"warnings":[{"code":"written_since"}]}`)
+	undo(s, newer).Want(`{"warnings":[{"code":"undone_out_of_order"}]}`)
+	s.Read("A").Want(`{"price_fils":6000}`)
+}

@@ -1,6 +1,7 @@
 package batch
 
 import (
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/base/valid"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
@@ -51,6 +52,15 @@ func upsertRows(editor *catalog.Editor, b *storedBatch, rows []*Row) error {
 }
 
 func upsertRow(editor *catalog.Editor, b *storedBatch, row *Row) error {
+	if b.options.Layout != jisrv1.Layout_LAYOUT_CANONICAL {
+		if err := editor.MatchArabicPaths(&row.Input); err != nil {
+			return err
+		}
+	}
+	if b.listsAllOnSale() {
+		row.PutOnSale()
+	}
+
 	result, err := editor.Upsert(&row.Input, b.place())
 	if err != nil {
 		return err

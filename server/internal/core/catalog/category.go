@@ -26,33 +26,44 @@ type categoryKey struct {
 // PathText writes a category path as the contract's string form.
 func PathText(names []string) string { return strings.Join(names, " > ") }
 
-// ensureCategory returns a category, which it creates if it is missing.
-func (e *Editor) ensureCategory(parentID int64, nameEn string) (*category, error) {
-	key := categoryKey{parentID: parentID, nameEn: nameEn}
+// findCategory returns nil if there is no such category.
+func (e *Editor) findCategory(key categoryKey) (*category, error) {
 	if node, ok := e.categories[key]; ok {
 		return node, nil
 	}
-
 	node, found, err := store.One(e.tx.Tx, scanCategory,
 		"SELECT id, name_ar FROM categories WHERE shop_id = ? AND parent_id = ? AND name_en = ?",
+		e.tx.Shop.ID, key.parentID, key.nameEn)
+	if err != nil || !found {
+		return nil, err
+	}
+	e.rememberCategory(key, node)
+	return node, nil
+}
+
+// ensureCategory returns a category, which it creates if it is missing.
+func (e *Editor) ensureCategory(parentID int64, nameEn string) (*category, error) {
+	key := categoryKey{parentID: parentID, nameEn: nameEn}
+	node, err := e.findCategory(key)
+	if err != nil || node != nil {
+		return node, err
+	}
+
+	id, err := e.tx.Insert("INSERT INTO categories (shop_id, parent_id, name_en) VALUES (?, ?, ?)",
 		e.tx.Shop.ID, parentID, nameEn)
 	if err != nil {
 		return nil, err
 	}
-	if !found {
-		id, err := e.tx.Insert("INSERT INTO categories (shop_id, parent_id, name_en) VALUES (?, ?, ?)",
-			e.tx.Shop.ID, parentID, nameEn)
-		if err != nil {
-			return nil, err
-		}
-		node = &category{id: id}
-	}
+	node = &category{id: id}
+	e.rememberCategory(key, node)
+	return node, nil
+}
 
+func (e *Editor) rememberCategory(key categoryKey, node *category) {
 	if e.categories == nil {
 		e.categories = map[categoryKey]*category{}
 	}
 	e.categories[key] = node
-	return node, nil
 }
 
 func scanCategory(row store.Row) (*category, error) {

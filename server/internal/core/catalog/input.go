@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"slices"
 	"time"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
@@ -56,8 +57,15 @@ type Input struct {
 	MustExist bool
 	// AddsMetadata keeps the stored keys that the input lacks.
 	AddsMetadata bool
+	// AddsCategories keeps the stored categories beside the input's.
+	AddsCategories bool
 	// Available says that there is stock, but not how much: a stored 0 becomes unknown.
 	Available bool
+}
+
+// PutOnSale makes an input that does not say whether its product is active say that it is.
+func (in *Input) PutOnSale() {
+	in.Omitted &^= IsActive
 }
 
 // givenParts returns the parts of a product that the input would write.
@@ -72,7 +80,7 @@ func (in *Input) givenParts(old *storedProduct) parts {
 
 // fullState returns what results from writing the input over a stored product.
 func (in *Input) fullState(old *storedProduct, now time.Time) (*jisrv1.Product, error) {
-	alreadyFull := in.Omitted == 0 && in.StandIns == 0 && !in.AddsMetadata
+	alreadyFull := in.Omitted == 0 && in.StandIns == 0 && !in.AddsMetadata && !in.AddsCategories
 	if old.isNew() || alreadyFull {
 		return in.Product, nil
 	}
@@ -82,6 +90,9 @@ func (in *Input) fullState(old *storedProduct, now time.Time) (*jisrv1.Product, 
 	p := withStoredFields(in.Product, old.Product, kept)
 	setDiscount(p, discountOf(in.Product).over(discountOf(old.Product), kept, now))
 
+	if in.AddsCategories && !kept.has(Categories) {
+		p.CategoryPaths = slices.Concat(old.GetCategoryPaths(), p.GetCategoryPaths())
+	}
 	if in.AddsMetadata && !kept.has(Metadata) {
 		p.MetadataJson = mergeMetadata(old.GetMetadataJson(), p.GetMetadataJson())
 		if err := valid.Check(&jisrv1.Product{MetadataJson: p.GetMetadataJson()}); err != nil {

@@ -37,8 +37,8 @@ type Undo struct {
 type OtherFile struct {
 	Written  Fields
 	Replaces bool
-	// Undone says that it has been taken back, so it does not count as a write.
-	Undone bool
+	// Void says that it does not count as a write: it has been taken back, or only repeats the import.
+	Void bool
 }
 
 // Undone is the outcome of taking one write of a product back.
@@ -74,7 +74,7 @@ func (u *Undo) Continue(tx *change.Tx) (results []Undone, done bool, err error) 
 // isWrittenSince reports whether something but the import has written a value, whose guard was once before.
 func (u *Undo) isWrittenSince(now, before timeline.Guard) bool {
 	arrived := microsOf(now.Arrived)
-	return !u.owns(now) && arrived != microsOf(before.Arrived) && !u.OtherFiles[arrived].Undone
+	return !u.owns(now) && arrived != microsOf(before.Arrived) && !u.OtherFiles[arrived].Void
 }
 
 func (u *Undo) owns(g timeline.Guard) bool { return g.Arrived.Equal(u.Arrived) }
@@ -180,7 +180,7 @@ func (w *undoWrite) isEmptiedSince() (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	if replaced.Arrived.After(w.Arrived) && !w.OtherFiles[microsOf(replaced.Arrived)].Undone {
+	if replaced.Arrived.After(w.Arrived) && !w.OtherFiles[microsOf(replaced.Arrived)].Void {
 		return true, nil
 	}
 	return w.tx.Exists("SELECT 1 FROM shop_clocks WHERE shop_id = ? AND deleted_arrived > ?", w.tx.Shop.ID, w.Arrived)

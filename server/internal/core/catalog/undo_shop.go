@@ -66,7 +66,7 @@ func (w *undoWrite) undoReplaced(before timeline.Guard) error {
 	if err != nil || !w.owns(now) {
 		return err
 	}
-	if w.OtherFiles[microsOf(before.Arrived)].Undone {
+	if w.OtherFiles[microsOf(before.Arrived)].Void {
 		before = timeline.Guard{}
 	}
 	return saveReplacedGuard(w.tx, before)

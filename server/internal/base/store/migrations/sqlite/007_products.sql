@@ -12,3 +12,6 @@ ALTER TABLE products ADD COLUMN discount_ends_at INTEGER;
 -- The first of those two that subscribers have yet to hear of.
 ALTER TABLE products ADD COLUMN discount_turns_at INTEGER;
 CREATE INDEX products_by_turn ON products (discount_turns_at) WHERE discount_turns_at IS NOT NULL;
+
+-- For a sheet that names its categories in Arabic.
+CREATE INDEX categories_by_arabic_name ON categories (shop_id, parent_id, name_ar) WHERE name_ar IS NOT NULL;
