@@ -130,6 +130,11 @@ func (p *TextProduct) parseWhole(f field.Field) *int64 {
 		return nil
 	}
 	typed := parseNumeral(p.cells[f])
+	if p.countsInThousands(typed) {
+		p.warn("read_as_thousands", "%s was read as %s, since a point parts thousands in the prices.",
+			fault.Quote(p.text(f)), typed.ifComma)
+		typed.ifPoint = typed.ifComma
+	}
 	text, err := typed.asCount(p.options)
 	if err != nil {
 		p.failCell(f, err)
@@ -156,6 +161,16 @@ func (p *TextProduct) parseWhole(f field.Field) *int64 {
 		number = 0
 	}
 	return &number
+}
+
+// countsInThousands reports a count such as 1.200, in a sheet whose prices have thousands after a point,
+// or a decimal comma. That comma is not enough for 8.000, which is how some tills write 8.
+func (p *TextProduct) countsInThousands(n numeral) bool {
+	if !n.hasTwoReadings() || !n.hasPoint() || p.options.Decimal != "" || !p.showsThousands(n) {
+		return false
+	}
+	marks := p.options.Marks
+	return marks.PointAndThree > 0 || marks.Comma > 0 && !isWhole(n.ifPoint)
 }
 
 var (

@@ -96,11 +96,10 @@ func (p *TextProduct) dropLocalImages() {
 	}
 }
 
-// withoutPointZero mends a long code that a program has printed as a number. 2.0 may be meant.
+// withoutPointZero mends a code that a program has printed as a number, which never has a leading zero.
 func withoutPointZero(code string) string {
-	const minDigits = 5
 	digits, found := strings.CutSuffix(code, ".0")
-	if found && len(digits) >= minDigits && digitsOnly(digits) {
+	if found && digits != "" && digits[0] != '0' && digitsOnly(digits) {
 		return digits
 	}
 	return code

@@ -219,6 +219,10 @@ func TestThousandsAreReadWhereOtherPricesShowThem(t *testing.T) {
 		))
 	filetest.Read(t, sheetOf("Name;Price", "Tea;12,50", "Samovar;3.000"), inLira).
 		Want(filetest.Rows(`{"price_fils":12500}`, `{"price_fils":3000000}`))
+	filetest.Read(t, sheetOf("Name;Price;Qty", "Tea;150;2.000", "Samovar;3.000;1"), inLira).
+		Want(filetest.Rows(`{"stock_qty":2000}`, `{"stock_qty":1}`))
+	filetest.Read(t, sheetOf("Name;Price;Qty", "Tea;12,50;1.200"), inLira).Want(filetest.Rows(`{"stock_qty":1200}`))
+	filetest.Read(t, sheetOf("Name;Price;Qty", "Tea;150;8.000"), inLira).Want(filetest.Rows(`{"stock_qty":8}`))
 
 	// Neither a lone price, a currency of thousandths nor a canonical file shows it.
 	asks := filetest.Refused("decimal=comma")
@@ -230,7 +234,10 @@ func TestThousandsAreReadWhereOtherPricesShowThem(t *testing.T) {
 
 func TestNamesakesAreToldApart(t *testing.T) {
 	filetest.Read(t, sheetOf("Name,Notes,Price", "Tea,green,2", "Tea,black,3")).
-		Want(filetest.Rows(`{"sku":"Tea-green","warnings":["title_filled","same_name","made_sku"]}`, `{"sku":"Tea-black"}`))
+		Want(filetest.Rows(
+			`{"sku":"Tea-green","warnings":["title_filled","same_name","made_sku"]}`,
+			`{"sku":"Tea-black"}`,
+		))
 	filetest.Read(t, sheetOf("No.,Name,Price", "1,Tea,2 JD", "2,Tea,30 JD", "3,Tea,2 JD", "4,Tea 2,1 JD")).
 		Want(filetest.Rows(
 			`{"sku":"Tea"}`,
@@ -271,14 +278,15 @@ func TestFiguresWrittenForPeople(t *testing.T) {
 func TestWhatAnotherProgramLeftInCellsIsDropped(t *testing.T) {
 	file := sheetOf(
 		"Code,Barcode,Name,Price,Category,Image",
-		`10452.0,62510001.0,Oil,5,13,C:\Photos\oil.jpg`,
-		"2.0,,Tea,2,__export__.product_category_3,https://img.example/tea.jpg",
+		`104.0,62510001.0,Oil,5,13,C:\Photos\oil.jpg`,
+		"02.0,,Tea,2,__export__.product_category_3,https://img.example/tea.jpg",
 		"C,,Salt,1,Pantry,",
 		"D,,Rice,1,Pantry,",
 	)
 	filetest.Read(t, file).Want(filetest.Rows(
-		`{"sku":"10452","barcode":"62510001","category_paths":[],"img_urls":[],"warnings":["title_filled","local_image"]}`,
-		`{"sku":"2.0","category_paths":[],"img_urls":["https://img.example/tea.jpg"]}`,
+		`{"sku":"104","barcode":"62510001","category_paths":[],"img_urls":[],
+			"warnings":["title_filled","local_image"]}`,
+		`{"sku":"02.0","category_paths":[],"img_urls":["https://img.example/tea.jpg"]}`,
 		`{"category_paths":[{"en":["Pantry"]}]}`,
 		`{}`,
 	))
