@@ -6,7 +6,7 @@ import (
 	. "github.com/jisr-hub/jisr/server/internal/app/hubtest"
 )
 
-func TestASheetPutsAProductBackOnSaleOnlyIfItIsTheWholeCatalog(t *testing.T) {
+func TestASheetPutsAProductBackOnSaleOnlyAsAReplacement(t *testing.T) {
 	t.Parallel()
 	s := Start(t).NewShop("")
 	const sheet = "Code,Name,Price\nA,Tea,1\nB,Jam,2\n"
@@ -19,10 +19,6 @@ func TestASheetPutsAProductBackOnSaleOnlyIfItIsTheWholeCatalog(t *testing.T) {
 
 	s.Import("?mode=replace", sheet).Lacks("still_inactive")
 	Equal(t, "after a replacement", onSale(), []string{"A", "B"})
-
-	s.Owner.Delete("/api/catalog").OK()
-	s.Import("", sheet)
-	Equal(t, "after a new start", onSale(), []string{"A", "B"})
 
 	s.Import("?mode=replace", "Code,Name,Price,Active\nA,Tea,1,no\nB,Jam,2,yes\n")
 	Equal(t, "as a replacement says", onSale(), []string{"B"})

@@ -47,13 +47,6 @@ func (b *storedBatch) place() timeline.Place {
 	return place
 }
 
-// listsAllOnSale reports whether its rows are all that the shop will then have on sale.
-func (b *storedBatch) listsAllOnSale() bool {
-	mode := b.GetMode()
-	isFirstCatalog := b.options.First && mode == jisrv1.ImportMode_IMPORT_MODE_UPSERT
-	return isFirstCatalog || mode == jisrv1.ImportMode_IMPORT_MODE_REPLACE
-}
-
 // rowsDone is how many of the file's rows have been imported or refused.
 func (b *storedBatch) rowsDone() int {
 	return int(b.GetProcessedRows() + b.GetErrorRows())

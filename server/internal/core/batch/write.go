@@ -57,7 +57,8 @@ func upsertRow(editor *catalog.Editor, b *storedBatch, row *Row) error {
 			return err
 		}
 	}
-	if b.listsAllOnSale() {
+	// A replacement lists all that is on sale.
+	if b.GetMode() == jisrv1.ImportMode_IMPORT_MODE_REPLACE {
 		row.PutOnSale()
 	}
 
