@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fold"
 )
@@ -14,8 +15,12 @@ var (
 	amount       = regexp.MustCompile(`^([^\d]{0,8}?)(-?\d[\d.,' ]*)([^\d]{0,16})$`)
 	measure      = regexp.MustCompile(`(?i)\d ?(g|gms?|gr|mg|ml|cl|l|ltr|oz|kg|غم?|جم|غرام|جرام|مل|لتر|كغم?|كيلو)$`)
 	imageAddress = regexp.MustCompile(`(?i)^https?://\S+\.(jpe?g|png|webp|gif|avif)(\?\S*)?$`)
-	plainMarks   = strings.NewReplacer("٫", ".", "٬", "", "،", ",")
-	ungrouped    = strings.NewReplacer(" ", "", "'", "")
+	imageFile    = regexp.MustCompile(`(?i)\.(jpe?g|png|webp|gif|avif)$`)
+	// recordID is how Odoo refers to a record, as in "product.category_all".
+	recordID   = regexp.MustCompile(`^\w+\.[a-z]\w*_\w+$`)
+	fraction   = regexp.MustCompile(`[.,](\d\d|[1-9])$|[.,]\d[05]0$`)
+	plainMarks = strings.NewReplacer("٫", ".", "٬", "", "،", ",")
+	ungrouped  = strings.NewReplacer(" ", "", "'", "")
 )
 
 // Number is a cell that holds one number.
@@ -97,4 +102,26 @@ func isLink(text string) bool {
 
 func isAddress(text string) bool {
 	return strings.ContainsAny(text, "./") && hasLetter(text) && !strings.HasPrefix(text, "#")
+}
+
+func isPercentage(text string) bool {
+	return strings.ContainsAny(text, "%٪")
+}
+
+// IsFigure reports a cell that is one number, bare or with a currency.
+func IsFigure(text string) bool {
+	number, ok := SplitNumber(text)
+	return ok && (number.Unit == "" || isMoney(text))
+}
+
+// LooksLikePrice reports an amount with a fraction or a currency, which a count or a code seldom has.
+func LooksLikePrice(text string) bool {
+	number, _ := SplitNumber(text)
+	return isMoney(text) && (number.Unit != "" || fraction.MatchString(number.Digits))
+}
+
+// isMeasure reports "500 g" by itself, and not "Rice 500 g".
+func isMeasure(text string) bool {
+	first, _ := utf8.DecodeRuneInString(text)
+	return unicode.IsDigit(first) && isCount(text) && measure.MatchString(text)
 }

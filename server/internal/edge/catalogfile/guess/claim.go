@@ -22,7 +22,7 @@ func (s *sheet) isOff(roles ...Role) bool {
 // used returns the first column that has one of these roles, or nil.
 func (s *sheet) used(roles ...Role) *column {
 	for _, use := range s.Uses {
-		if slices.Contains(roles, use.Role) {
+		if use.isOneOf(roles) {
 			return s.columns[use.Column]
 		}
 	}

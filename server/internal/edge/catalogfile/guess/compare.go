@@ -11,8 +11,8 @@ type comparison struct {
 func compare(a, b *column) comparison {
 	var counts comparison
 	for row := range a.values {
-		ours, _ := amountOf(a.values[row])
-		theirs, _ := amountOf(b.values[row])
+		ours := a.amountAt(row)
+		theirs := b.amountAt(row)
 		switch {
 		case ours == 0 || theirs == 0:
 		case ours < theirs:
@@ -52,4 +52,31 @@ func SameAmount(a, b string) bool {
 	first, _ := amountOf(a)
 	second, _ := amountOf(b)
 	return first == second
+}
+
+// isLower reports that it is so in most rows.
+func (c comparison) isLower() bool {
+	return c.lower > c.equal+c.higher
+}
+
+// amountAt returns 0 for a row that has no amount.
+func (c *column) amountAt(row int) float64 {
+	if c.numbers == nil {
+		c.numbers = make([]float64, len(c.values))
+		for i, value := range c.values {
+			c.numbers[i], _ = amountOf(value)
+		}
+	}
+	return c.numbers[row]
+}
+
+// withoutCopies keeps the first of columns that have the same values.
+func withoutCopies(columns []*column) []*column {
+	var kept []*column
+	for _, c := range columns {
+		if !slices.ContainsFunc(kept, func(earlier *column) bool { return slices.Equal(earlier.values, c.values) }) {
+			kept = append(kept, c)
+		}
+	}
+	return kept
 }

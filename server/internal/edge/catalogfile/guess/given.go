@@ -19,6 +19,8 @@ func (r Role) Key() Role {
 		return Paths
 	case Category.In(Arabic):
 		return Paths.In(Arabic)
+	case StockPart, Recount:
+		return Stock
 	case Charged:
 		return Discount
 	case OptionName, OptionValue, Variation, Attribute:

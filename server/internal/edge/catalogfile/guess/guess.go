@@ -15,6 +15,11 @@ type Use struct {
 	Role   Role
 }
 
+// isOneOf counts a part of the stock as the stock.
+func (u Use) isOneOf(roles []Role) bool {
+	return slices.Contains(roles, u.Role) || u.Role == StockPart && slices.Contains(roles, Stock)
+}
+
 // MaxColumns are guessed at. One past them is used only if it is given.
 const MaxColumns = 256
 
@@ -25,6 +30,8 @@ type Input struct {
 	Rows [][]string
 	// Above are the cells over the header.
 	Above []string
+	// IsUnnamed says that the table has no header, so that Names mean nothing.
+	IsUnnamed bool
 
 	Currency string
 	// MatchKey is SKU, ExternalID or Barcode.
@@ -46,8 +53,14 @@ type Result struct {
 	ByValues []Use
 	// Passed are unused columns that seem to hold a price, a discount or a stock.
 	Passed []int
+	// Notes are what the owner should hear of how the columns were chosen.
+	Notes []Note
 	// PossiblePrices are unused columns that hold amounts, the likeliest price first.
 	PossiblePrices []int
+	// HasLikelyPrice says that the first of them may be suggested.
+	HasLikelyPrice bool
+	// PossibleTitles are unused columns that could hold the names, the likeliest first.
+	PossibleTitles []int
 	// IsForeign says that the prices are in another currency than the shop's.
 	IsForeign bool
 	// Score is higher for a table that is more like a catalog, and 0 if no name is known.
@@ -56,7 +69,7 @@ type Result struct {
 
 // Has reports whether some column has one of these roles.
 func (r Result) Has(roles ...Role) bool {
-	return slices.ContainsFunc(r.Uses, func(use Use) bool { return slices.Contains(roles, use.Role) })
+	return slices.ContainsFunc(r.Uses, func(use Use) bool { return use.isOneOf(roles) })
 }
 
 // HasTitle reports whether some column has the products' names.
@@ -96,7 +109,9 @@ type column struct {
 	index int
 	// values are those of the rows, with "" for a blank. filled are the others.
 	values, filled []string
-	taken          bool
+	// numbers are what amountAt has read of the values.
+	numbers []float64
+	taken   bool
 }
 
 // sheet is a table whose columns are being given their roles.
@@ -111,7 +126,11 @@ func Sheet(in Input) Result {
 	s := &sheet{Input: in}
 	for index, name := range in.Names {
 		c := &column{meaning: meaning{entry: entry{role: unused}}, index: index}
-		if index < MaxColumns {
+		switch {
+		case index >= MaxColumns:
+		case in.IsUnnamed:
+			c.meaning = meaning{}
+		default:
 			c.meaning = meaningOf(name)
 		}
 		c.collect(in.Rows)
@@ -119,6 +138,7 @@ func Sheet(in Input) Result {
 		s.columns = append(s.columns, c)
 	}
 	s.useGiven()
+	s.checkArithmetic()
 
 	// Each step may look at what those before it have taken.
 	s.choosePrices()
@@ -132,6 +152,9 @@ func Sheet(in Input) Result {
 	s.checkPriceIsKnown()
 	s.checkIsCatalog()
 	s.notePassed()
+	s.notePrice()
+	s.noteCode()
+	s.listPossible()
 	s.Score = s.score()
 	return s.Result
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"unicode/utf8"
 )
 
 var titleRoles = []Role{Title, Title.In(English), Title.In(Arabic)}
@@ -19,8 +18,8 @@ func (s *sheet) chooseTitles() {
 	s.useByLanguage(Title, names)
 
 	// Enough rows of words, beside a price, speak for themselves.
-	if wordy := s.wordyColumns(); len(wordy) == 1 && s.isOpen(titleRoles...) && s.Has(Price) && wordy[0].isTelling() {
-		s.useByValues(wordy[0], Title)
+	if s.isOpen(titleRoles...) && s.Has(Price) {
+		s.chooseTitleByValues()
 	}
 
 	title := s.used(titleRoles...)
@@ -32,22 +31,33 @@ func (s *sheet) chooseTitles() {
 	}
 }
 
+// chooseTitleByValues takes the only column of short texts, if the rows that have a price have one.
+func (s *sheet) chooseTitleByValues() {
+	wordy := where(s.wordyColumns(), func(c *column) bool { return c.mostly(isShort) })
+	if len(wordy) != 1 {
+		return
+	}
+	var named tally
+	for row, price := range s.used(Price).values {
+		if price != "" {
+			named.add(wordy[0].values[row] != "")
+		}
+	}
+	if named.tried >= enoughRows && named.holds() {
+		s.useByValues(wordy[0], Title)
+	}
+}
+
 // namesSubject tells "Description of goods" from a plain "Description".
 func (s *sheet) namesSubject(c *column) bool {
 	return wordsOf(s.Names[c.index]).hasAny("subject")
 }
 
-// wordyColumns returns the columns of unknown names whose values could be those of products.
-func (s *sheet) wordyColumns() []*column {
-	return where(s.claiming(unknown), func(c *column) bool {
-		isWords := c.mostly(hasLetter) && !c.mostly(isMoney) && !c.mostly(IsCode) && !c.mostly(isLink)
-		return isWords && c.countDistinct()*2 > len(c.values)
-	})
-}
+// enoughRows let a column be told by its values alone.
+const enoughRows = 5
 
 // isTelling reports a column with enough values to go by them alone.
 func (c *column) isTelling() bool {
-	const enoughRows = 10
 	return len(c.filled) >= enoughRows && c.isFull()
 }
 
@@ -58,15 +68,13 @@ func (s *sheet) useByValues(c *column, role Role) {
 
 // descriptionsAsNames are for a list such as "Code, Description, Price", which has no other name.
 func (s *sheet) descriptionsAsNames() []*column {
-	const maxNameLength = 120
 	if s.HasTitle() || s.isOff(Title) || !s.Has(Price, Stock) && len(s.possiblePrices()) == 0 {
 		return nil
 	}
 	return where(s.claiming(Desc), func(c *column) bool {
-		isShort := c.mostly(func(value string) bool { return utf8.RuneCountInString(value) <= maxNameLength })
 		// Beside other words, or in a named language, a plain "Description" may be just that.
 		isName := s.namesSubject(c) || len(s.wordyColumns()) == 0 && c.language == ""
-		return isShort && isName && len(c.filled)*2 > len(c.values)
+		return c.mostly(isShort) && isName && len(c.filled)*2 > len(c.values)
 	})
 }
 

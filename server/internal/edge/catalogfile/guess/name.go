@@ -29,6 +29,9 @@ type meaning struct {
 	number int
 	// store is what the name has in brackets.
 	store string
+	// place is the store or warehouse of a stock's column, if its name has one.
+	place string
+	priceWords
 	// isPreferred puts its column before the others of its role.
 	isPreferred bool
 }
@@ -76,21 +79,19 @@ func meaningOf(name string) meaning {
 	if len(name) > len(MetadataPrefix) && strings.EqualFold(name[:len(MetadataPrefix)], MetadataPrefix) {
 		return meaning{entry: entry{role: Role(MetadataPrefix + name[len(MetadataPrefix):])}}
 	}
-
 	if strings.HasPrefix(name, optionPrefix) {
 		return meaning{entry: entry{role: Attribute}, isPreferred: true}
 	}
 
 	m := lookUpName(name)
-	if !m.isAmount() {
+	switch {
+	case m.isAmount():
+		return m.asPrice(name)
+	case m.role == Stock || m.role == newStock:
+		return m.asStock(name)
+	default:
 		return m
 	}
-	words := wordsOf(name)
-	m.currencies = currenciesIn(name, words)
-	if words.hasAny("scale") {
-		m.role = maybePrice
-	}
-	return m
 }
 
 func (m meaning) isAmount() bool {
@@ -114,7 +115,10 @@ func lookUpName(name string) meaning {
 	if m := lookUpInEitherScript(outside); m.role != unknown {
 		return m.withBrackets(bracketed.FindAllString(name, -1))
 	}
-	if words.without("remark").hasAny("other") {
+	if isStockOfPlace(words) {
+		return meaning{entry: entry{role: Stock, rank: 2}}
+	}
+	if words.withoutRemarks().hasAny("other") {
 		return meaning{entry: entry{role: unused}}
 	}
 	if m := lookUpAlternatives(outside); m.role != unknown {
@@ -126,12 +130,12 @@ func lookUpName(name string) meaning {
 // withBrackets adds what a name says in brackets: a language, a store, or that it is something else after all.
 func (m meaning) withBrackets(brackets []string) meaning {
 	for _, text := range brackets {
-		words := wordsOf(text).without("remark")
+		words := wordsOf(text).withoutRemarks()
 		m.language = cmp.Or(m.language, languageOf(words))
 		m.store = words.key()
 
 		// A store may have any name.
-		isStore := strings.HasPrefix(text, "[")
+		isStore := strings.HasPrefix(text, "[") || m.role == Stock && words.hasAny("place")
 		if !isStore && words.hasAny("other") {
 			m.role = unused
 		}
@@ -151,7 +155,7 @@ func lookUp(words phrase) meaning {
 
 	language := languageOf(words)
 	// A header of two rows may say a word twice: "Retail price" over "Price".
-	bare := slices.Compact(withoutLanguage(words).without("remark"))
+	bare := slices.Compact(withoutLanguage(words).withoutRemarks())
 	if len(bare) == 0 && language != "" {
 		// A column that is called only "Arabic".
 		return meaning{entry: entry{role: Title, rank: 2}, language: language}
@@ -190,7 +194,7 @@ func lookUpInEitherScript(name string) meaning {
 	if m := lookUp(words); m.role != unknown {
 		return m
 	}
-	if words.without("remark").hasAny("other") {
+	if words.withoutRemarks().hasAny("other") {
 		return meaning{}
 	}
 
@@ -236,7 +240,7 @@ func lookUpAlternatives(name string) meaning {
 func lookUpPattern(words phrase) meaning {
 	spaced := withoutLanguage(words).spaced()
 	for _, p := range known().patterns {
-		namesProduct := p.role == Title || p.role == SKU || p.role == ID
+		namesProduct := slices.Contains([]Role{Title, SKU, ID, Barcode}, p.role)
 		if p.words.MatchString(spaced) && (!namesProduct || !words.hasAny("not the product")) {
 			return meaning{entry: p.entry, language: languageOf(words)}
 		}

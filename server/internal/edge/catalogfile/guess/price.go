@@ -30,11 +30,13 @@ func (s *sheet) isForeign(c *column) bool {
 }
 
 func (s *sheet) chooseRegularPrice() {
-	paid := bestRanked(s.amounts(Price))
-	before := s.amounts(regularPrice, formerPrice)
-	sale := s.amounts(salePrice)
+	paid := s.preferTaxed(bestRanked(s.amounts(Price)))
+	before := s.preferTaxed(withoutCopies(s.amounts(regularPrice, formerPrice)))
+	sale := s.preferTaxed(s.amounts(salePrice))
 
-	switch {
+	switch higher := s.higherThanPlain(paid); {
+	case len(higher) > 0:
+		s.askWhichPrice(slices.Concat(paid, higher))
 	case len(paid) > 0 && len(before) > 0:
 		s.choosePair(before, slices.Concat(paid, sale))
 	case len(paid) > 0:
@@ -45,6 +47,10 @@ func (s *sheet) chooseRegularPrice() {
 		s.useAgreeing(sale)
 	case len(s.amounts(regularPrice)) > 0 || len(s.amounts(Discount)) > 0 && len(before) > 0:
 		s.useAgreeing(before)
+	case s.loosePrice() != nil:
+		loose := s.loosePrice()
+		s.use(loose, Price)
+		s.note(LoosePrice, loose)
 	default:
 		s.chooseEmptyPrice()
 	}
@@ -61,9 +67,76 @@ func (s *sheet) useAgreeing(columns []*column) {
 	}
 }
 
+// preferTaxed drops the prices that are another of them without its tax.
+func (s *sheet) preferTaxed(prices []*column) []*column {
+	taxed := where(prices, func(c *column) bool { return c.tax == withTax })
+	if len(taxed) == 0 || !agree(taxed) {
+		return prices
+	}
+	untaxed := where(prices, func(c *column) bool { return c.tax != withTax && isTaxed(taxed[0], c) })
+	if len(untaxed) == 0 {
+		return prices
+	}
+	for _, c := range untaxed {
+		c.role = unused
+	}
+	s.note(TookTaxed, slices.Concat(taxed[:1], untaxed)...)
+	return where(prices, func(c *column) bool { return c.role != unused })
+}
+
+// higherThanPlain returns the prices beside which a plain "Price" may be the cost: those
+// that are higher, and are not plainly from before a sale. A "Rate" or a "Net price" may be one beside any.
+func (s *sheet) higherThanPlain(paid []*column) []*column {
+	if len(paid) == 0 || slices.ContainsFunc(paid, func(c *column) bool { return c.isSelling }) {
+		return nil
+	}
+	isTradeTerm := paid[0].rank > 1 || hintsAtOtherPrice(s.Names[paid[0].index])
+	return where(s.amounts(regularPrice, maybePrice), func(c *column) bool {
+		isUnclear := c.role == regularPrice && (c.rank > 1 || isTradeTerm)
+		return (isUnclear || c.isPiecePrice()) && compare(paid[0], c).isLower()
+	})
+}
+
+// isPiecePrice reports a name with a price word, and none that makes it a pack's or another unit's.
+func (c *column) isPiecePrice() bool {
+	return c.role == maybePrice && c.rank == 1 && !c.isPack && !c.isScaled
+}
+
+// loosePrice returns the only column with a price word, if nothing hints that it is not the price. Otherwise it is nil.
+func (s *sheet) loosePrice() *column {
+	named := where(s.claiming(Price, regularPrice, formerPrice, salePrice, Discount, maybePrice), func(c *column) bool {
+		return len(c.filled) > 0 || c.role != maybePrice
+	})
+	if len(named) != 1 {
+		return nil
+	}
+	c := named[0]
+	if !c.isPiecePrice() || s.isForeign(c) || hintsAtOtherPrice(s.Names[c.index]) || !c.holdsMoney() {
+		return nil
+	}
+
+	isAbove := func(other *column) bool { return other.holdsMoney() && compare(c, other).isLower() }
+	isSame := func(other *column) bool { return len(other.filled) > 0 && agree([]*column{c, other}) }
+	if slices.ContainsFunc(s.claiming(unknown, cost), isAbove) || slices.ContainsFunc(s.claiming(cost), isSame) {
+		return nil
+	}
+	return c
+}
+
 func (s *sheet) askWhichPrice(candidates []*column) {
-	s.ask(SeveralPrices, candidates)
-	s.use(candidates[0], Price)
+	s.ask(SeveralPrices, withoutCopies(candidates))
+	s.use(likeliestPrice(candidates), Price)
+}
+
+// likeliestPrice passes over a plain price that is below another, since it may be the cost.
+func likeliestPrice(candidates []*column) *column {
+	likeliest := candidates[0]
+	for _, c := range candidates[1:] {
+		if !likeliest.isSelling && c.role != formerPrice && compare(likeliest, c).isLower() {
+			likeliest = c
+		}
+	}
+	return likeliest
 }
 
 // choosePair reads "MRP" beside "Price", if the values bear out that the second is the lower.
@@ -145,7 +218,10 @@ func (s *sheet) chooseDiscount() {
 		s.use(offers[0], Discount)
 	case !slices.Contains(s.Given, Use{Column: price.index, Role: Price}):
 		// A "Sale price" above the "Price" shows that the latter may be the cost.
-		s.ask(SeveralPrices, append([]*column{price}, offers...))
+		candidates := append([]*column{price}, offers...)
+		s.ask(SeveralPrices, candidates)
+		s.Uses = slices.DeleteFunc(s.Uses, func(use Use) bool { return use.Role == Price })
+		s.use(likeliestPrice(candidates), Price)
 	}
 }
 
@@ -159,22 +235,6 @@ func (s *sheet) chooseReduction() {
 	if len(empty) > 0 && !s.Has(DiscountAmount, DiscountPercent) {
 		s.use(empty[0], Discount)
 	}
-}
-
-// possiblePrices returns the free columns that hold amounts, under names that do not rule a price out.
-func (s *sheet) possiblePrices() []*column {
-	nameless := where(s.claiming(unknown), func(c *column) bool {
-		return c.mostly(isMoney) && slices.ContainsFunc(c.filled, isNonZero) && !c.isFlagOrRowNumber()
-	})
-	return slices.Concat(s.amounts(maybePrice, formerPrice), nameless)
-}
-
-func (c *column) isFlagOrRowNumber() bool {
-	const enoughToTell = 4
-	if len(c.filled) < enoughToTell {
-		return false
-	}
-	return c.countsRows() || !slices.ContainsFunc(c.filled, func(value string) bool { return !Says(value, Yes, No) })
 }
 
 // checkPriceIsKnown asks before products are made with no price, and before a sheet does nothing at all.

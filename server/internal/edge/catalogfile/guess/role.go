@@ -34,7 +34,10 @@ const (
 	SaleTo          Role = "discount_ends_at"
 	Currency        Role = "currency"
 
-	Stock        Role = "stock_qty"
+	Stock Role = "stock_qty"
+	// The stock is the sum of each StockPart. A Recount, where it is filled in, replaces the part before it.
+	StockPart    Role = "stock_part"
+	Recount      Role = "stock_recount"
 	Availability Role = "availability"
 	TrackStock   Role = "track_stock"
 	Backorder    Role = "allow_backorder"

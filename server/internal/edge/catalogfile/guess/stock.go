@@ -20,11 +20,13 @@ func (s *sheet) chooseStock() {
 
 // chooseCount prefers a new count to the stock beside it, row by row.
 func (s *sheet) chooseCount() {
+	if s.chooseAmongPlaces() {
+		return
+	}
 	for _, role := range []Role{newStock, Stock} {
-		found := s.ofSameStore(s.claiming(role))
-		filled := bestRanked(where(found, func(c *column) bool { return len(c.filled) > 0 }))
+		filled := bestRanked(where(s.ofSameStore(s.claiming(role)), (*column).hasValues))
 		if len(filled) > 1 && !agree(filled) {
-			s.ask(SeveralStocks, filled)
+			s.ask(SeveralStocks, withoutCopies(filled))
 			filled = filled[:1]
 		}
 		for _, c := range filled {
@@ -34,18 +36,62 @@ func (s *sheet) chooseCount() {
 	s.useBest(Stock)
 }
 
-// notePassed lists the columns whose loss their owner would want to hear of.
-func (s *sheet) notePassed() {
-	var passed []*column
-	if s.isOpen(Price, PriceFils) {
-		passed = s.possiblePrices()
+func (c *column) hasValues() bool {
+	return len(c.filled) > 0
+}
+
+// chooseAmongPlaces takes the total of several stores' stocks, or else has them added up.
+// It reports whether the sheet has such columns.
+func (s *sheet) chooseAmongPlaces() bool {
+	stocks := s.ofSameStore(s.claiming(Stock))
+	places := where(stocks, func(c *column) bool { return c.place != "" })
+	if len(places) < 2 || !areOfDifferentPlaces(places) {
+		return false
 	}
-	if s.isOpen(Discount, DiscountFils, Charged, DiscountAmount, DiscountPercent) {
-		passed = slices.Concat(passed, s.amounts(anyDiscount, DiscountAmount, DiscountPercent, Discount, salePrice))
+
+	others := where(stocks, func(c *column) bool { return c.place == "" && c.hasValues() && c.rank < lastRank })
+	totals := where(slices.Concat(others, s.amounts(total)), func(c *column) bool {
+		return c.role == Stock && wordsOf(s.Names[c.index]).hasAny("sum") || isSum(c, places)
+	})
+	counted := where(places, func(c *column) bool { return c.hasValues() || s.recountOf(c) != nil })
+	switch {
+	case len(totals) > 0:
+		s.use(totals[0], Stock)
+	case len(others) > 0 && len(counted) > 0:
+		s.ask(SeveralStocks, slices.Concat(others, counted))
+		s.use(others[0], Stock)
+	case len(others) > 0 || len(counted) == 1:
+		return false
+	case len(counted) > 1:
+		s.addUp(counted)
 	}
-	if s.isOpen(Stock) {
-		passed = slices.Concat(passed, s.amounts(maybeStock))
+	return true
+}
+
+func areOfDifferentPlaces(columns []*column) bool {
+	seen := map[string]bool{}
+	for _, c := range columns {
+		seen[c.place] = true
 	}
-	s.Passed = indexesOf(passed)
-	s.PossiblePrices = indexesOf(s.possiblePrices())
+	return len(seen) == len(columns)
+}
+
+func (s *sheet) addUp(places []*column) {
+	for _, c := range places {
+		s.use(c, StockPart)
+		if recount := s.recountOf(c); recount != nil {
+			s.use(recount, Recount)
+		}
+	}
+	s.note(SummedStock, places...)
+}
+
+// recountOf returns the column that has new counts for a place, or nil.
+func (s *sheet) recountOf(stock *column) *column {
+	for _, c := range s.claiming(newStock) {
+		if c.place == stock.place && c.hasValues() {
+			return c
+		}
+	}
+	return nil
 }

@@ -2,7 +2,6 @@ package guess
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/jisr-hub/jisr/server/internal/base/fold"
 )
@@ -60,15 +59,19 @@ func (c *column) checkValues() {
 		c.checkTitle()
 	case Category, Paths, department, subcategory:
 		// Numbers are another system's ids.
-		c.dropUnless(c.mostly(hasLetter) && (c.rank < lastRank || !c.mostlySays(kind)))
+		isNames := c.mostly(hasLetter) && !c.mostly(recordID.MatchString)
+		c.dropUnless(isNames && (c.rank < lastRank || !c.mostlySays(kind)))
+	case Price, maybePrice:
+		// Such as a "Rate" of tax.
+		c.dropUnless(!c.mostly(isPercentage))
 	case Brand, Desc:
 		c.dropUnless(c.mostly(hasLetter))
 	case Images:
 		c.dropUnless(c.mostly(isAddress))
 	case Barcode:
-		c.dropUnless(!c.mostlySays(Yes, No))
+		c.dropUnless(!c.mostlySays(Yes, No) && (c.rank < lastRank || c.mostly(isBarcode)))
 	case anyDiscount:
-		if c.mostly(func(value string) bool { return strings.ContainsAny(value, "%٪") }) {
+		if c.mostly(isPercentage) {
 			c.role = DiscountPercent
 		}
 	case rowNumber:
@@ -79,6 +82,14 @@ func (c *column) checkValues() {
 		if c.mostly(imageAddress.MatchString) {
 			c.entry = entry{role: Images, rank: lastRank}
 		}
+		c.checkLowerHeader()
+	}
+}
+
+// checkLowerHeader keeps amounts from passing for prices, if the cell over them calls them something else.
+func (c *column) checkLowerHeader() {
+	if hasLetter(c.filled[0]) && c.mostly(IsFigure) && Tells(c.filled[0]) == Stock {
+		c.entry = entry{role: maybeStock, rank: 1}
 	}
 }
 

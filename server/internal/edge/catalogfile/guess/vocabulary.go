@@ -29,6 +29,8 @@ type vocabulary struct {
 	values map[Saying]map[string]bool
 	// currencies has the codes that each word or sign can stand for.
 	currencies map[string][]string
+	// costStems are parts of words, which find a cost even where it is misspelt.
+	costStems []string
 	// repeated are the names that stand under two headings.
 	repeated []string
 }
@@ -97,6 +99,8 @@ func (v *vocabulary) add(heading, item string) {
 			v.values[Saying(list)] = map[string]bool{}
 		}
 		v.values[Saying(list)][valueKey(item)] = true
+	case "cost stems":
+		v.costStems = append(v.costStems, wordsOf(item).key())
 	case "signs":
 		key := currencyKey(item)
 		v.currencies[key] = append(v.currencies[key], strings.Fields(list)...)

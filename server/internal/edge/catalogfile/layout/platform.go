@@ -4,7 +4,6 @@ import (
 	"cmp"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
-	"github.com/jisr-hub/jisr/server/internal/base/enum"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
@@ -116,14 +115,9 @@ func (pl *platform) countFields(h *table.Header) int {
 	return count
 }
 
-// checkHeader warns of a price, a stock or a category that is there under a name that is not the platform's.
+// checkHeader warns of the columns of a translated export that are not known.
 func (pl *platform) checkHeader(h *table.Header, options *batch.Options) ([]fault.Warning, error) {
 	var warnings []fault.Warning
-	for _, unread := range pl.unreadTellingColumns(h) {
-		warnings = append(warnings, fault.Warn("unread_column",
-			"The column %s is not one of the %s layout, and was not read. If it is the %s, upload with layout=sheet.",
-			fault.Quote(unread.name), enum.Name(options.Layout), unread.meaning))
-	}
 	if names := untranslatedColumns(h); len(names) > 0 {
 		warnings = append(warnings, fault.Warn("untranslated_columns",
 			"These columns are not known by their names, and were not read: %s. "+

@@ -8,6 +8,7 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
 
@@ -71,13 +72,16 @@ var google = &platform{
 }
 
 // googleIsLookalike knows a sheet by a stock or a category under a name that Google does not use,
-// unless it also has the availability and the link that every feed must.
+// unless it also has the availability and the link that every feed must, or Google's own category.
 func googleIsLookalike(h *table.Header) bool {
 	if h.Has(googleAvailability...) && h.Has(googleLink...) {
 		return false
 	}
-	hasOtherStock := h.Has(usualStockNames...) && !h.Has(googleQuantity...)
-	return hasOtherStock || h.Has(usualCategoryNames...)
+	if h.Has(table.Key("google_product_category")) {
+		return false
+	}
+	hasOtherStock := tells(h, guess.Stock) && !h.Has(googleQuantity...)
+	return hasOtherStock || tells(h, guess.Category)
 }
 
 // googleOptions are the attributes in which the items of a group differ.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
+	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
 
@@ -60,7 +61,7 @@ func wooIsLookalike(h *table.Header) bool {
 	if h.Has(table.Key("Regular price")) {
 		return false
 	}
-	return !slices.Contains(h.Names, "In stock?") || !h.Has("type", "published") || h.Has(usualPriceNames...)
+	return !slices.Contains(h.Names, "In stock?") || !h.Has("type", "published") || tells(h, guess.Price)
 }
 
 func wooCustomKey(name string) string {

@@ -36,6 +36,8 @@ type reading struct {
 	input guess.Input
 	// missing are the columns that a map names and the table lacks.
 	missing []string
+	// isLettered says that the table has no header, and that its names are A, B, C.
+	isLettered bool
 }
 
 // recogniseSheet settles a sheet's plan, unless it is settled, and finds its tables.
@@ -51,6 +53,7 @@ func (s *Source) recogniseSheet() error {
 
 // takeTables takes the table under a header on each sheet that has it.
 func (s *Source) takeTables(headerDigest string, names []string) error {
+	headerDigest, isLettered := strings.CutPrefix(headerDigest, letteredMark)
 	header := table.NewHeader(names)
 	s.tables = nil
 	problem := s.file.FindTables(func(t *table.Table) bool {
@@ -58,6 +61,9 @@ func (s *Source) takeTables(headerDigest string, names []string) error {
 			return false
 		}
 		t.Header = header
+		if isLettered {
+			t.DropHeader()
+		}
 		s.tables = append(s.tables, t)
 		return true
 	})
@@ -85,7 +91,13 @@ func (s *Source) settleSheet() error {
 		return err
 	}
 	plan := &batch.SheetPlan{Header: digestOf(best.table)}
-	if err := s.takeTables(plan.Header, s.widened(best.names)); err != nil {
+	names := s.widened(best.names)
+	if best.needsLetters() {
+		best.isLettered = true
+		plan.Header = letteredMark + plan.Header
+		names = lettersFor(len(names))
+	}
+	if err := s.takeTables(plan.Header, names); err != nil {
 		return err
 	}
 	if err := s.sampleAll(best); err != nil {
@@ -120,6 +132,7 @@ func (r *reading) guess() {
 		Names:     r.names,
 		Rows:      r.rows,
 		Above:     r.above,
+		IsUnnamed: r.isLettered,
 		Currency:  r.options.Currency,
 		MatchKey:  guess.Role(r.options.MatchKey),
 		IsCatalog: r.options.OwnMap,

@@ -3,6 +3,7 @@ package layout
 import (
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -44,6 +45,7 @@ type UnknownError struct {
 	// Candidates are the columns that the question is about. For MissingColumn, the file lacks them.
 	Candidates []string
 	// Suggested is a column map that answers the question, with the likeliest candidate.
+	// Where none is likely, it has the Placeholder.
 	Suggested map[string]string
 }
 
@@ -69,11 +71,15 @@ func (r *reading) question() error {
 		return nil
 	}
 
-	var candidates []string
-	for _, column := range r.Question.Candidates {
-		candidates = append(candidates, r.names[column])
+	candidates := r.namesAt(r.Question.Candidates)
+	why := r.explain(quoteColumns(candidates))
+	for _, note := range r.Notes {
+		if note.Remark == guess.Scaled {
+			_, message := r.wordNote(note)
+			why += " " + message
+		}
 	}
-	return r.refuse(reasons[r.Question.Doubt], candidates, r.explain(quoteColumns(candidates)))
+	return r.refuse(reasons[r.Question.Doubt], candidates, why)
 }
 
 // explain puts the question into words. candidates may be "".
@@ -81,10 +87,6 @@ func (r *reading) explain(candidates string) string {
 	couldBe := ""
 	if candidates != "" {
 		couldBe = " It could be " + candidates + "."
-	}
-
-	if r.lacksHeader() {
-		return "The file seems to have no header. Add a first row that names its columns, such as Code, Name, Price."
 	}
 
 	switch r.Question.Doubt {
@@ -117,8 +119,16 @@ func (r *reading) refuse(reason Reason, candidates []string, why string) error {
 		Candidates: candidates,
 		Suggested:  r.suggestedMap(),
 	}
+	columns := quoteColumns(r.names)
+	if r.isLettered {
+		why = "The file seems to have no header, so its columns go by their letters. " + why
+		columns = r.quoteWithSamples()
+	}
 	message := fmt.Sprintf("%s The file's columns are %s. Say which holds what with a column_map, such as %s.",
-		why, quoteColumns(r.names), encodeMap(cause.Suggested))
+		why, columns, encodeMap(cause.Suggested))
+	if slices.Contains(slices.Collect(maps.Values(cause.Suggested)), Placeholder) {
+		message += " Put a column in the place of " + Placeholder + "."
+	}
 	return &fault.Error{Code: fault.Invalid, Cause: cause, Message: message}
 }
 
@@ -135,10 +145,11 @@ func (s *Source) otherLayout() error {
 	return best.refuse(OtherLayout, nil, why)
 }
 
+const maxShownColumns = 60
+
 func quoteColumns(names []string) string {
-	const maxShown = 60
 	var quoted []string
-	for _, name := range names[:min(len(names), maxShown)] {
+	for _, name := range names[:min(len(names), maxShownColumns)] {
 		quoted = append(quoted, fault.Quote(name))
 	}
 	return strings.Join(quoted, ", ")

@@ -43,7 +43,7 @@ func TestWhatIsUnsureIsAskedWithAMapThatWorks(t *testing.T) {
 		{sheetOf("Code,Name,Price (USD)", "A,Oil,4"), layout.ForeignPrice, "Price (USD)"},
 		{sheetOf("Name,Price,Currency", "Oil,4,EUR"), layout.ForeignPrice, "Price|Currency"},
 		{sheetOf("#,Thing,Price", "1,Olive oil,4"), layout.NoNameOrCode, "Thing"},
-		{sheetOf("Name,Price,Stock [A],Stock [B]", "Oil,4,1,2"), layout.SeveralStocks, "Stock [A]|Stock [B]"},
+		{sheetOf("Name,Price,Stock (May),Stock (June)", "Oil,4,1,2"), layout.SeveralStocks, "Stock (May)|Stock (June)"},
 		{sheetOf("Invoice No,Item,Price,Qty", "9,Oil,4,1"), layout.NotCatalog, "Invoice No"},
 		{sheetOf("Date,Item,Price,Qty", "2026-05-01,Oil,4,1", "2026-05-02,Oil,4,1"), layout.NotCatalog, "Date"},
 		{sheetOf("Invoice no: 9,", "Item,Qty,Price,Amount", "Oil,2,4,8"), layout.NotCatalog, "Amount"},

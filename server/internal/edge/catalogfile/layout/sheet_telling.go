@@ -37,39 +37,45 @@ func (all bindings) hasInAnyUnit(f field.Field) bool {
 	}
 }
 
-// droppedColumns returns the prices, stocks and categories of a header for which a platform reads nothing.
-func droppedColumns(l layout, h *table.Header) []string {
-	pl, isPlatform := l.(*platform)
-	if !isPlatform {
-		return nil
+// unreadColumns returns the prices, stocks and categories of a header that are not a platform's own.
+func (pl *platform) unreadColumns(h *table.Header) []string {
+	read := slices.Concat(slices.Concat(slices.Collect(maps.Values(pl.columns))...),
+		slices.Concat(slices.Collect(maps.Values(pl.metadata))...))
+
+	var unread []string
+	for column, name := range h.Names {
+		if guess.Tells(name) != "" && !slices.Contains(read, h.Keys[column]) {
+			unread = append(unread, name)
+		}
 	}
+	return unread
+}
+
+// dropsColumn reports an unread column, for whose kind the platform reads no other.
+func (pl *platform) dropsColumn(h *table.Header) bool {
 	var bound bindings
 	for f, names := range pl.columns {
 		if h.Has(names...) {
 			bound = append(bound, binding{to: f})
 		}
 	}
-	read := slices.Concat(slices.Concat(slices.Collect(maps.Values(pl.columns))...),
-		slices.Concat(slices.Collect(maps.Values(pl.metadata))...))
-
-	var dropped []string
-	for column, name := range h.Names {
-		told := guess.Tells(name)
-		if told != "" && !bound.hasTold(told) && !slices.Contains(read, h.Keys[column]) {
-			dropped = append(dropped, name)
-		}
-	}
-	return dropped
+	return slices.ContainsFunc(pl.unreadColumns(h), func(name string) bool { return !bound.hasTold(guess.Tells(name)) })
 }
 
-// warnOfDropped tells of those columns that only the vocabulary knows. A platform warns of the plainest itself.
+// tells reports whether a header has a column that plainly holds this.
+func tells(h *table.Header, role guess.Role) bool {
+	return slices.ContainsFunc(h.Names, func(name string) bool { return guess.Tells(name) == role })
+}
+
+// warnOfDropped tells of a price, a stock or a category under a name that is not the platform's.
 func (s *Source) warnOfDropped(found knownLayout) {
-	for _, name := range droppedColumns(found.layout, s.tables[0].Header) {
-		isPlain := func(kind tellingKind) bool { return slices.Contains(kind.names, table.Key(name)) }
-		if !slices.ContainsFunc(tellingKinds, isPlain) {
-			s.warn("unread_column", "The column %s is not one of the %s layout, and was not read. "+
-				"To read it, upload with layout=sheet.", fault.Quote(name), enum.Name(found.id))
-		}
+	pl, isPlatform := found.layout.(*platform)
+	if !isPlatform {
+		return
+	}
+	for _, name := range pl.unreadColumns(s.tables[0].Header) {
+		s.warn("unread_column", "The column %s is not one of the %s layout, and was not read. "+
+			"To read it, upload with layout=sheet.", fault.Quote(name), enum.Name(found.id))
 	}
 }
 
@@ -87,13 +93,13 @@ func (r knownLayout) isLookalike(h *table.Header) bool {
 	default:
 		return false
 	}
-	return !hasOwnWords && len(droppedColumns(r.layout, h)) > 0
+	pl, isPlatform := r.layout.(*platform)
+	return isPlatform && !hasOwnWords && pl.dropsColumn(h)
 }
 
 // namesProducts reports a header with a price or a stock, and something more that products have.
 func namesProducts(h *table.Header) bool {
-	isTelling := func(name string) bool { return guess.Tells(name) == guess.Price || guess.Tells(name) == guess.Stock }
-	return countKnown(h.Names) >= 2 && slices.ContainsFunc(h.Names, isTelling)
+	return countKnown(h.Names) >= 2 && (tells(h, guess.Price) || tells(h, guess.Stock))
 }
 
 func countKnown(names []string) int {

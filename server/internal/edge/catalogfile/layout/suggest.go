@@ -6,6 +6,10 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
 )
 
+// Placeholder stands in a suggested map for a column that only the owner can name. A map
+// that still has it is refused, as one that names a missing column.
+const Placeholder = "YOUR_COLUMN"
+
 // suggestedRoles are those that a question can be about. The others are guessed again.
 var suggestedRoles = []guess.Role{
 	guess.SKU, guess.ExternalID, guess.Barcode,
@@ -32,16 +36,27 @@ func (r *reading) suggestedMap() map[string]string {
 	case r.IsForeign:
 		suggested[priceKey] = NoSuchColumn
 		delete(suggested, keyOfRole(guess.Discount, currency))
-	case r.HasPrice():
-	case len(r.PossiblePrices) > 0:
+	case r.HasPrice() || suggested[priceKey] == NoSuchColumn:
+	case r.HasLikelyPrice:
 		suggested[priceKey] = r.names[r.PossiblePrices[0]]
+	case len(r.PossiblePrices) > 0:
+		suggested[priceKey] = Placeholder
 	default:
 		suggested[priceKey] = NoSuchColumn
 	}
 
+	titleKey := string(guess.Title)
+	switch {
+	case r.HasTitle() || suggested[titleKey] == NoSuchColumn:
+	case len(r.PossibleTitles) > 0:
+		suggested[titleKey] = r.names[r.PossibleTitles[0]]
+	case !r.Has(guess.SKU, guess.Barcode, guess.ExternalID):
+		suggested[titleKey] = Placeholder
+	}
+
 	// With the SKU and both titles alone, it would make the file the products' full state.
 	if !isSheetMap(suggested) {
-		suggested[string(guess.Title)] = NoSuchColumn
+		suggested[titleKey] = NoSuchColumn
 	}
 	return suggested
 }
