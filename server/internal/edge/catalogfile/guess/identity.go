@@ -38,9 +38,10 @@ func (s *sheet) chooseTitleByValues() {
 		return
 	}
 	var named tally
-	for row, price := range s.used(Price).values {
-		if price != "" {
-			named.add(wordy[0].values[row] != "")
+	price := s.used(Price)
+	for row, name := range wordy[0].values {
+		if price.amountAt(row) > 0 {
+			named.add(name != "")
 		}
 	}
 	if named.tried >= enoughRows && named.holds() {

@@ -26,7 +26,7 @@ func (c *column) holdsMoney() bool {
 	return c.mostly(isMoney) && slices.ContainsFunc(c.filled, isNonZero) && !c.isFlagOrRowNumber()
 }
 
-// isLikelyPrice reports a column with a price's name, or with amounts of which one in five is written as only a price is.
+// isLikelyPrice reports a column with a price's name, or in which one amount in five looks like a price.
 func (c *column) isLikelyPrice() bool {
 	if c.role != unknown {
 		return c.mostly(isMoney) && !c.isPack && !c.isScaled && c.rank < lastRank

@@ -11,8 +11,15 @@ import (
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/layout"
 )
 
+func wantQuestion(t *testing.T, file string, reason layout.Reason) {
+	t.Helper()
+	Equal(t, "the reason for "+file, questionAbout(t, file, nil).Reason, reason)
+}
+
 func TestAPlainPriceBelowAnotherIsAskedAbout(t *testing.T) {
-	for _, header := range []string{"Price,List price", "Price,Counter price today", "Rate,MRP", "Net price,RRP", "السعر,السعر الرسمي"} {
+	for _, header := range []string{
+		"Price,List price", "Price,Counter price today", "Rate,MRP", "Net price,RRP", "السعر,السعر الرسمي",
+	} {
 		question := questionAbout(t, sheetOf("Name,"+header, "Oil,4,5"), nil)
 		Equal(t, "the reason for "+header, question.Reason, layout.SeveralPrices)
 		_, higher, _ := strings.Cut(header, ",")
@@ -33,7 +40,7 @@ func TestAProfitShowsAPriceToBeACost(t *testing.T) {
 		filetest.Read(t, file).
 			Want(`{"warnings":["cost_column"],"rows":[{"price_fils":5000,"discount_price_fils":null}]}`)
 	}
-	Equal(t, "the reason", questionAbout(t, sheetOf("Name,Price,Tag,Profit", "Oil,4,5,1"), nil).Reason, layout.UnknownPrice)
+	wantQuestion(t, sheetOf("Name,Price,Tag,Profit", "Oil,4,5,1"), layout.UnknownPrice)
 	filetest.Read(t, sheetOf("Name,Cost,Price,Profit", "Oil,4,5,1")).Want(filetest.Rows(`{"price_fils":5000}`))
 }
 
@@ -58,10 +65,13 @@ func TestThePriceWithTaxIsTaken(t *testing.T) {
 		filetest.Read(t, sheetOf("Name,"+header, "Oil,5,5.8", "Bread,1,1")).
 			Want(`{"warnings":["price_with_tax"],"rows":[{"price_fils":5800},{"price_fils":1000}]}`)
 	}
-	for _, file := range []string{sheetOf("Name,Price before tax", "Oil,5"), sheetOf("Name,Price,VAT,Total", "Oil,5,1,6")} {
+	for _, file := range []string{
+		sheetOf("Name,Price before tax", "Oil,5"),
+		sheetOf("Name,Price,VAT,Total", "Oil,5,1,6"),
+	} {
 		filetest.Read(t, file).Want(`{"warnings":["price_without_tax"]}`)
 	}
-	Equal(t, "the reason", questionAbout(t, sheetOf("Name,Prix HT,Prix TTC", "Oil,5,60"), nil).Reason, layout.SeveralPrices)
+	wantQuestion(t, sheetOf("Name,Prix HT,Prix TTC", "Oil,5,60"), layout.SeveralPrices)
 }
 
 func TestTheOnlyPriceIsTakenUnlessItsNameHintsAtAnother(t *testing.T) {
@@ -71,10 +81,10 @@ func TestTheOnlyPriceIsTakenUnlessItsNameHintsAtAnother(t *testing.T) {
 		"Purchse price", "Wholsale price", "P Price", "Price per 100 g", "price_minor", "Carton price", "Last price",
 		"Factory price", "سعر الدرزن", "آخر سعر", "Amount",
 	} {
-		Equal(t, "the reason for "+name, questionAbout(t, sheetOf("Name,"+name, "Oil,5"), nil).Reason, layout.UnknownPrice)
+		wantQuestion(t, sheetOf("Name,"+name, "Oil,5"), layout.UnknownPrice)
 	}
 	below := sheetOf("Name,Boutique price,Tag", "Oil,4,5")
-	Equal(t, "the reason", questionAbout(t, below, nil).Reason, layout.UnknownPrice)
+	wantQuestion(t, below, layout.UnknownPrice)
 }
 
 func TestTheStocksOfSeveralStoresAreAddedUp(t *testing.T) {
@@ -82,7 +92,8 @@ func TestTheStocksOfSeveralStoresAreAddedUp(t *testing.T) {
 		"In stock [Souq],In stock [Mall]", "inventory_Souq,inventory_Mall", "Qty main warehouse,Qty (branch 2)",
 		"رصيد فرع إربد,رصيد فرع عمان",
 	} {
-		filetest.Read(t, sheetOf("Name,Price,"+header, "Oil,4,2,2", "Tea,1,,3", "Salt,1,,", "Rice,1,1.5,2.5", "Jam,1,2,few")).
+		file := sheetOf("Name,Price,"+header, "Oil,4,2,2", "Tea,1,,3", "Salt,1,,", "Rice,1,1.5,2.5", "Jam,1,2,few")
+		filetest.Read(t, file).
 			Want(`{"warnings":["summed_stock"]}`).
 			Want(filetest.Rows(`{"stock_qty":4}`, `{"stock_qty":3}`, `{"stock_qty":null}`, `{"stock_qty":4}`,
 				filetest.Refused("cannot be added up")))
@@ -99,7 +110,7 @@ func TestTheStocksOfSeveralStoresAreAddedUp(t *testing.T) {
 	twice := sheetOf("Name,Price,Stock [A],Stock [A]", "Oil,4,2,2")
 	filetest.Read(t, twice).Want(filetest.Rows(`{"stock_qty":2}`))
 	months := sheetOf("Name,Price,Inventory start,Inventory end", "Oil,4,1,2")
-	Equal(t, "the reason", questionAbout(t, months, nil).Reason, layout.SeveralStocks)
+	wantQuestion(t, months, layout.SeveralStocks)
 }
 
 func TestCopiesAreOneCandidate(t *testing.T) {
@@ -110,12 +121,13 @@ func TestCopiesAreOneCandidate(t *testing.T) {
 func TestColumnsAreKnownByTheirWords(t *testing.T) {
 	filetest.Read(t, sheetOf("cod. art,label,price1,stockAmount,external_barcode,type,Categoria",
 		"A1,Oil,4,50,12345670,Produit stockable,__export__.product_category_1")).
-		Want(`{"columns":{"cod. art":"sku","stockAmount":"stock_qty","external_barcode":"barcode","type":"","Categoria":""}}`)
+		Want(`{"columns":{"cod. art":"sku","stockAmount":"stock_qty","external_barcode":"barcode",
+			"type":"","Categoria":""}}`)
 	filetest.Read(t, sheetOf("Fabric,Price", "Raw silk,9", "Linen,4", "Denim,3", "Wool felt,5", "Poplin,2")).
 		Want(`{"columns":{"Fabric":"title"}}`)
 
 	order := sheetOf("PO#,Item,Qty,Price per unit", "P1,Oil,2,4")
-	Equal(t, "the reason", questionAbout(t, order, nil).Reason, layout.NotCatalog)
+	wantQuestion(t, order, layout.NotCatalog)
 }
 
 func TestNothingImplausibleIsSuggested(t *testing.T) {
@@ -177,7 +189,8 @@ func TestAStocksValuationIsNoPrice(t *testing.T) {
 	valued := questionAbout(t, sheetOf("Particulars,Quantity,Rate,Value", "Oil,2 pcs,4,8", "Tea,3 pcs,1.5,4.5"), nil)
 	Equal(t, "the suggestion", valued.Suggested["price_jod"], layout.Placeholder)
 
-	counted := questionAbout(t, sheetOf("Particulars,July", ",Closing balance", ",Quantity", "Oil,2.5", "Tea,3.5", "Jam,1"), nil)
+	counts := sheetOf("Particulars,July", ",Closing balance", ",Quantity", "Oil,2.5", "Tea,3.5", "Jam,1")
+	counted := questionAbout(t, counts, nil)
 	Equal(t, "the suggestion", counted.Suggested["price_jod"], layout.NoSuchColumn)
 }
 

@@ -155,7 +155,7 @@ func (sh *sheet) headingOf(row *sheetRow) string {
 		return text
 	}
 
-	hasFigures := sh.has(guess.Price, guess.PriceFils, guess.Stock)
+	hasFigures := sh.has(guess.Price, guess.PriceFils, guess.Stock, guess.StockPart)
 	if !hasFigures || len(filledCells(row.raw)) > 1 || row.hasCode() && guess.IsCode(text) {
 		return ""
 	}

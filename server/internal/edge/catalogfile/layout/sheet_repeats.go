@@ -162,7 +162,8 @@ func (sh *sheet) wordsOf(row *sheetRow) wordsByColumn {
 			words[column] = hashOf(table.Key(cell.Text))
 		}
 	}
-	for _, role := range []guess.Role{guess.Price, guess.Charged, guess.Discount, guess.Stock, guess.Availability} {
+	roles := []guess.Role{guess.Price, guess.Charged, guess.Discount, guess.Stock, guess.StockPart, guess.Availability}
+	for _, role := range roles {
 		for _, column := range sh.columns[role] {
 			if column < len(words) {
 				words[column] = 0
