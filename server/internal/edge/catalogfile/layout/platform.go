@@ -116,7 +116,7 @@ func (pl *platform) countFields(h *table.Header) int {
 }
 
 // checkHeader warns of the columns of a translated export that are not known.
-func (pl *platform) checkHeader(h *table.Header, options *batch.Options) ([]fault.Warning, error) {
+func (pl *platform) checkHeader(h *table.Header, _ *batch.Options) ([]fault.Warning, error) {
 	var warnings []fault.Warning
 	if names := untranslatedColumns(h); len(names) > 0 {
 		warnings = append(warnings, fault.Warn("untranslated_columns",
