@@ -3,6 +3,7 @@ package dashboard
 import (
 	"cmp"
 	"errors"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -20,6 +21,8 @@ type columnsForm struct {
 	// Question names what the hub asks, and is "" if the owner came to change the columns.
 	Question   string
 	Candidates []string
+	// NoPrice is the owner's answer that none of several columns is the price.
+	NoPrice bool
 	// MatchKey is what the shop matches products by, if that is not the SKU, which can be made.
 	MatchKey string
 	Columns  []shownColumn
@@ -117,6 +120,8 @@ func (f *columnsForm) add(column *jisrv1.FileColumn) {
 		shown.Aid = field
 	case f.Question == questionNames[layout.ForeignPrice] && strings.Contains(field, "price"):
 		// Another currency's amounts become prices only if the owner says so.
+	case f.Question == questionNames[layout.SeveralPrices] && isPrice(field):
+		// The likeliest of them is only a guess, which Preview would accept unseen.
 	default:
 		shown.Guess = field
 		shown.Selected = field
@@ -128,6 +133,10 @@ func (f *columnsForm) add(column *jisrv1.FileColumn) {
 	f.Columns = append(f.Columns, shown)
 }
 
+func isPrice(field string) bool {
+	return strings.HasPrefix(field, "price_")
+}
+
 func isMappable(field string) bool {
 	return layout.CheckSheetColumns("field", map[string]string{field: ""}) == nil
 }
@@ -135,6 +144,7 @@ func isMappable(field string) bool {
 // keepTyped shows a refused form as it was sent.
 func (f *columnsForm) keepTyped(typed url.Values) {
 	f.Decimal = typed.Get("decimal")
+	f.NoPrice = typed.Has("no_price")
 	if len(typed["field"]) != len(f.Columns) {
 		return
 	}
@@ -159,6 +169,15 @@ func (d *dashboard) mapColumns(c *pageContext) error {
 	}
 
 	held.req.Layout = jisrv1.Layout_LAYOUT_SHEET
+	unanswered, err := d.unansweredPrice(c, held, chosen)
+	if err != nil {
+		return err
+	}
+	if unanswered != nil {
+		c.refuseInWords("Raised", unanswered)
+		return nil
+	}
+
 	held.req.ColumnMap = chosen.columnMap()
 	held.req.Decimal = c.Form.Get("decimal")
 	err = d.preview(c, held, true)
@@ -167,6 +186,18 @@ func (d *dashboard) mapColumns(c *pageContext) error {
 		return nil
 	}
 	return err
+}
+
+// unansweredPrice returns the question of several prices, if the owner has neither chosen one nor declined all.
+func (d *dashboard) unansweredPrice(c *pageContext, held draft, chosen choices) (*layout.UnknownError, error) {
+	if c.Form.Has("no_price") || slices.ContainsFunc(slices.Collect(maps.Keys(chosen.chosen)), isPrice) {
+		return nil, nil
+	}
+	_, question, err := d.surveyColumns(c, c.Caller.Shop.Shop, held)
+	if question == nil || question.Reason != layout.SeveralPrices {
+		return nil, err
+	}
+	return question, nil
 }
 
 // hasColumnsToChoose reports a sheet, or a platform's export with a column that only a sheet would read.

@@ -52,11 +52,26 @@ func TestTheMappingPageAsksInPlainWordsAndShowsSamples(t *testing.T) {
 
 	address := uploadSheet(s, owner, twoPrices)
 	page := owner.Get(address).OK().Contains("Which column is the price").Contains("<bdi>2.250</bdi>")
-	Equal(t, "the guesses", shownForm(page)["field"], []string{"sku", "title", "price_jod", "", "barcode"})
+	Equal(t, "the guesses", shownForm(page)["field"], []string{"sku", "title", "", "", "barcode"})
 	Equal(t, "the candidates", strings.Count(page.Body, "column candidate"), 2)
 
 	inArabic := owner.Get(address + "&lang=ar").Contains("أي عمود هو السعر")
 	Equal(t, "a choice left in English", englishOption.FindString(inArabic.Body), "")
+}
+
+func TestSeveralPricesAreAskedAboutUntilOneIsChosenOrAllAreDeclined(t *testing.T) {
+	t.Parallel()
+	h := Start(t)
+	s := h.NewShop("")
+	owner := signIn(s, s.Owner.Key)
+	address := uploadSheet(s, owner, twoPrices)
+
+	again := answer(owner, address, nil).Contains("Which column is the price").Contains(`name="no_price"`)
+	Equal(t, "the status", again.Status, 400)
+	Equal(t, "the batches", h.Count("SELECT count(*) FROM batches"), 0)
+
+	location(owner.Post(address, shownForm(again).Encode()+"&no_price=on"))
+	s.Finished("1").Want(`{"preview":[{"product":{"sku":"A","price_fils":null}}]}`)
 }
 
 func TestARefusedAnswerKeepsWhatWasChosen(t *testing.T) {
