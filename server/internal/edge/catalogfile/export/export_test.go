@@ -146,3 +146,13 @@ func TestAnExportInWholeDinarsHasNoDecimals(t *testing.T) {
 	file := s.Owner.Get("/api/catalog/export?format=csv").Contains(",250,").Body
 	s.Import("", file).Want(`{"unchanged_rows":1,"warnings":[]}`)
 }
+
+func TestACodeThatLooksLikeAGuardedOneComesBackAsItself(t *testing.T) {
+	t.Parallel()
+	s := Start(t).NewShop("")
+	s.Send(Event("product.upserted", `{"sku":"=\"0043\"","title_en":"=\"Tea\"","title_ar":"شاي"}`))
+	for _, format := range []string{"csv", "xlsx"} {
+		file := s.Owner.Get("/api/catalog/export?format=" + format).OK().Body
+		s.Import("", file).Want(`{"created_rows":0,"unchanged_rows":1}`)
+	}
+}

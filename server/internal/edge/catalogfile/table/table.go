@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 )
 
@@ -85,7 +86,12 @@ func (f *File) readings() ([]reading, error) {
 	var readings []reading
 	if f.book != nil {
 		for _, s := range f.shownSheets() {
-			readings = append(readings, reading{sheet: s.name, grid: withoutTextFormulas(s.rows)})
+			rows := s.rows
+			// A page has no types. In a true workbook, a text cell is text whatever it looks like.
+			if f.format.id == jisrv1.Format_FORMAT_HTML {
+				rows = withoutTextFormulas(rows)
+			}
+			readings = append(readings, reading{sheet: s.name, grid: rows})
 		}
 		return readings, nil
 	}
