@@ -41,26 +41,32 @@ func isCanonical(h *table.Header, options *batch.Options) bool {
 	case hasSKUAndTitles(h, options), isReport(h):
 		return true
 	default:
-		return options.Merge && isContractMerge(h, bound)
+		return options.Merge && isContractMerge(h, options)
 	}
 }
 
-// isContractMerge reports a merge with nothing that only a sheet would read. Programs
-// send these, and count on their other columns becoming metadata.
-func isContractMerge(h *table.Header, bound bindings) bool {
-	hasContractField := func(b binding) bool { return !b.to.IsIdentifier() && b.to.IsCanonical() }
-	for _, b := range bound {
-		name := h.Names[b.column]
-		if b.to != field.Extra || b.name != name {
-			continue
-		}
-		told := guess.Tells(name)
-		isTelling := told != "" && !bound.hasTold(told)
-		if isTelling || guess.Knows(name) && !slices.ContainsFunc(bound, hasContractField) {
-			return false
+// isContractMerge reports a merge that programs send, which count on their other columns becoming
+// metadata. It is a sheet only if it would write nothing else, and has a column that a sheet reads.
+func isContractMerge(h *table.Header, options *batch.Options) bool {
+	if usesContract(h, options) {
+		return true
+	}
+	return !slices.ContainsFunc(bindColumns(h, options), func(b binding) bool {
+		return b.to == field.Extra && b.name == h.Names[b.column] && guess.Knows(b.name)
+	})
+}
+
+// usesContract reports a header whose match key is mapped, or that has some other canonical field.
+func usesContract(h *table.Header, options *batch.Options) bool {
+	matchKey := field.Named(options.MatchKey)
+	for target, column := range options.ColumnMap {
+		if bindName(target, options.Currency).to == matchKey && h.Has(table.Key(column)) {
+			return true
 		}
 	}
-	return true
+	return slices.ContainsFunc(bindColumns(h, options), func(b binding) bool {
+		return b.to != matchKey && b.to.IsCanonical()
+	})
 }
 
 // matchList takes any list. Each row names its own fields, so the first does not speak for the rest.

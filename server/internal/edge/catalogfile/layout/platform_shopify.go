@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 
+	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
 	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
@@ -136,6 +137,7 @@ func shopifyFinish(v variant, p *TextProduct) {
 }
 
 // shopifyAddType makes a category of the shop's own word for the product, unless it is in one of that name.
+// In a file with no column of categories, it joins the stored ones.
 func shopifyAddType(v variant, p *TextProduct) {
 	name := v.text(field.Kind)
 	if !table.HasText(name) {
@@ -147,6 +149,7 @@ func shopifyAddType(v variant, p *TextProduct) {
 		}
 	}
 	p.addPaths([][]string{{name}}, nil)
+	p.addsCategories = !v.own.hasColumn[field.PathsEn]
 }
 
 func shopifySetPrices(v variant, p *TextProduct) {
@@ -158,7 +161,8 @@ func shopifySetPrices(v variant, p *TextProduct) {
 		p.fail(fault.New(fault.Invalid, "A compare-at price needs the price column beside it."))
 	}
 
-	if p.text(field.Discount) == "" {
+	// Only a compare-at column can say that there is no sale.
+	if p.text(field.Discount) == "" || !v.own.hasColumn[field.Price] {
 		p.omitted |= catalog.Discount
 	}
 
@@ -166,5 +170,16 @@ func shopifySetPrices(v variant, p *TextProduct) {
 	if p.text(field.Discount) == "" || p.text(field.Price) == "" {
 		p.cells[field.Price] = p.cells[field.Discount]
 		p.cells[field.Discount] = table.Cell{}
+	}
+}
+
+// warnOfKeptSales points out that a price in Shopify's file may not be what the hub will charge.
+func (s *Source) warnOfKeptSales(h *table.Header) {
+	if s.options.Layout != jisrv1.Layout_LAYOUT_SHOPIFY {
+		return
+	}
+	if h.Has(shopify.columns[field.Discount]...) && !h.Has(shopify.columns[field.Price]...) {
+		s.warn("no_compare_at", "The file has no compare-at price column, so its prices were read as regular prices. "+
+			"A stored sale is kept, and is charged while it runs. To set or end sales, include that column.")
 	}
 }

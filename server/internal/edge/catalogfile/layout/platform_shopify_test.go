@@ -57,3 +57,26 @@ func TestShopifysTypeIsACategory(t *testing.T) {
 		`{"category_paths":[{"en":["Food"]},{"en":["Herbs, dried"]}]}`,
 	))
 }
+
+func TestShopifyEndsASaleOnlyByItsCompareAtColumn(t *testing.T) {
+	s := Start(t).NewShop("")
+	s.Upsert("A", oilOnSale)
+	s.Import("", "Handle,Title,Variant SKU,Variant Price\noil,Oil,A,6\n").Contains("no_compare_at")
+	s.Read("A").Want(Object(oilOnSale, `"price_fils":6000`))
+
+	s.Import("", "Handle,Title,Variant SKU,Variant Price,Variant Compare At Price\noil,Oil,A,6,\n").Lacks("no_compare_at")
+	s.Read("A").Want(`{"price_fils":6000,"discount_price_fils":null}`)
+}
+
+func TestShopifysTypeAloneJoinsTheStoredCategories(t *testing.T) {
+	const file = "Handle,Title,Type,Variant SKU\noil,Oil,Dessert,A\n"
+	const joined = `{"category_paths":[{"en":["Pantry","Oils"]},{"en":["Dessert"]}]}`
+	s := Start(t).NewShop("")
+	s.Upsert("A", oilOnSale)
+	s.Import("", file)
+	s.Read("A").Want(joined)
+	s.Import("", file).Want(`{"unchanged_rows":1}`)
+
+	s.Import("", "Handle,Title,Product Category,Type,Variant SKU\noil,Oil,Food,Dessert,A\n")
+	s.Read("A").Want(`{"category_paths":[{"en":["Food"]},{"en":["Dessert"]}]}`)
+}

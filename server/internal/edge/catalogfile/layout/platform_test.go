@@ -70,7 +70,7 @@ func TestAPlatformsPartialFileChangesOnlyWhatItSays(t *testing.T) {
 		{
 			query:   "?mode=merge",
 			file:    "Handle,Title,Variant SKU,Variant Price\ntee,Tee,A,3\ntee,,B,3\n",
-			changed: `"price_fils":3000,"discount_price_fils":null`,
+			changed: `"price_fils":3000`,
 		},
 		{
 			query:   "?mode=merge",
@@ -91,7 +91,7 @@ func TestAPlatformsPartialFileChangesOnlyWhatItSays(t *testing.T) {
 
 func TestNoPlatformDropsATellingColumnInSilence(t *testing.T) {
 	for _, file := range []string{
-		"Handle,Title,Variant SKU,Variant Price,Qty\na,Tee,A,5,0\n",
+		"Handle,Title,Variant SKU,Variant Price,Compare-at price,Qty\na,Tee,A,5,,0\n",
 		"SKU,Type,Name,Regular price,Category\nA,simple,Tee,5,Wear\n",
 		"sku,name,product_online,السعر\nA,Tee,1,5\n",
 	} {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jisr-hub/jisr/server/internal/core/batch"
 	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
@@ -16,7 +17,6 @@ const wooBarcode = "GTIN, UPC, EAN, or ISBN"
 // A variation names its parent by SKU or as id:123, and may come before it.
 var wooCommerce = &platform{
 	marks: [][]string{
-		keys("Regular price", "In stock?"),
 		keys("SKU", "ID"),
 		keys("Type", "Published", "In stock?", "Visibility in catalog", "Sale price"),
 	},
@@ -61,7 +61,31 @@ func wooIsLookalike(h *table.Header) bool {
 	if h.Has(table.Key("Regular price")) {
 		return false
 	}
-	return !slices.Contains(h.Names, "In stock?") || !h.Has("type", "published") || tells(h, guess.Price)
+	return tells(h, guess.Price) || !wooIsStockList(h) && !wooStartsAsExport(h)
+}
+
+func wooIsStockList(h *table.Header) bool {
+	return slices.Contains(h.Names, "In stock?") && h.Has("type", "published")
+}
+
+// wooStartsAsExport is false for a header as wide as a whole export, whose other names must be translated.
+func wooStartsAsExport(h *table.Header) bool {
+	return h.Has("id") && h.Has("type") && h.Has("sku") && h.Has("name") && len(h.Names) < wooMinColumns
+}
+
+// wooIsDoubtful reports a table that only starts as an export does, and is a program's
+// merge or has no other sign of WooCommerce. h is its header in English.
+func wooIsDoubtful(t *table.Table, h *table.Header, options *batch.Options) bool {
+	if h.Has(table.Key("Regular price")) || wooIsStockList(h) {
+		return false
+	}
+	if options.Merge && isCanonical(t.Header, options) && usesContract(t.Header, options) {
+		return true
+	}
+	column, _ := h.Find("type")
+	return !slices.ContainsFunc(t.Sample, func(row []string) bool {
+		return column < len(row) && wooTypes.MatchString(row[column])
+	})
 }
 
 func wooCustomKey(name string) string {

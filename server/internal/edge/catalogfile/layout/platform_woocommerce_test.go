@@ -92,3 +92,22 @@ func TestWooCommerceInTwoLanguages(t *testing.T) {
 			"category_paths":[{"en":["Home"],"ar":[]},{"en":["Gifts"],"ar":[]}]}`,
 	))
 }
+
+func TestAWooCommerceExportOfSomeColumnsChangesOnlyThose(t *testing.T) {
+	s := Start(t).NewShop("")
+	for _, each := range []struct{ columns, cells, changed string }{
+		{columns: "Published,Sale price", cells: "1,3", changed: `"discount_price_fils":3000`},
+		{columns: "Stock", cells: "2", changed: `"stock_qty":2`},
+		{columns: "Categories", cells: "Gifts", changed: `"category_paths":[{"en":["Gifts"]}]`},
+	} {
+		for _, query := range []string{"", "?mode=merge"} {
+			s.Upsert("A", oilOnSale)
+			s.Import(query, "ID,Type,SKU,Name,"+each.columns+"\n7,simple,A,Oil,"+each.cells).Want(`{"layout":"woocommerce"}`)
+			s.Read("A").Want(Object(oilOnSale, each.changed))
+		}
+	}
+
+	s.Import("?mode=merge", "ID,Type,SKU,Name,stock_qty\n7,simple,A,Oil,3").Want(`{"layout":"canonical"}`)
+	s.Import("", "ID,Type,SKU,Name,Sale price\n7,Grocery,A,Oil,3").Want(`{"layout":"sheet"}`)
+	s.Import("", "ID,Type,SKU,Name,Price\n7,simple,A,Oil,3").Want(`{"layout":"sheet"}`)
+}

@@ -92,6 +92,7 @@ func recogniseTables(file *table.File, options *batch.Options) (*Source, error) 
 	}
 	source.Warnings = append(source.Warnings, warnings...)
 	source.warnOfDropped(found)
+	source.warnOfKeptSales(header)
 	return source, nil
 }
 
@@ -105,7 +106,7 @@ func (s *Source) acceptFirstTable(t *table.Table) knownLayout {
 			continue
 		}
 		header := each.layout.matchTable(t, s.options)
-		if header == nil || s.options.Layout == 0 && each.isLookalike(header) {
+		if header == nil || s.options.Layout == 0 && each.isDoubtful(t, header, s.options) {
 			continue
 		}
 
@@ -114,6 +115,14 @@ func (s *Source) acceptFirstTable(t *table.Table) knownLayout {
 		return each
 	}
 	return knownLayout{}
+}
+
+// isDoubtful reports a table that a layout has matched under h, but takes only if it is named.
+func (r knownLayout) isDoubtful(t *table.Table, h *table.Header, options *batch.Options) bool {
+	if r.id == jisrv1.Layout_LAYOUT_WOOCOMMERCE {
+		return wooIsDoubtful(t, h, options)
+	}
+	return r.isLookalike(h)
 }
 
 // acceptFurtherSheet reads a sheet too if it has the same header as the first, and

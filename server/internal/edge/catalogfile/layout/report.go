@@ -34,6 +34,7 @@ func (p *TextProduct) reportRules() []reportRule {
 	return []reportRule{
 		{word: "lenient", flag: &p.fromPlatform},
 		{word: "add_metadata", flag: &p.addsMetadata},
+		{word: "add_categories", flag: &p.addsCategories},
 		{word: "available", flag: &p.available},
 		{word: "compare_at", flag: &p.compareAt},
 	}

@@ -46,6 +46,7 @@ type TextProduct struct {
 	// These are as in catalog.Input.
 	omitted, standIns       catalog.Fields
 	available, addsMetadata bool
+	addsCategories          bool
 
 	// fromPlatform says that its file is not canonical. An odd number or sale is then mended
 	// with a warning, and not refused, and only the given fields are written.
