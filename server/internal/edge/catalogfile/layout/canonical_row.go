@@ -42,6 +42,7 @@ func (c *canonicalReader) read(row *table.RawRow) *TextProduct {
 	p.given = c.given
 
 	var paths unpairedPaths
+	var kept []binding
 	for _, b := range c.bindings {
 		value := row.Cell(b.column)
 		if value.Text == "" || (value.JSON && value.Text == "null") {
@@ -49,6 +50,11 @@ func (c *canonicalReader) read(row *table.RawRow) *TextProduct {
 		}
 		if c.options.Format == jisrv1.Format_FORMAT_CSV {
 			value.Text = table.UnguardFormula(value.Text)
+		}
+		if c.isNamesake(b, value) {
+			p.extras.Add(c.header.Names[b.column], value)
+			kept = append(kept, b)
+			continue
 		}
 
 		switch b.to {
@@ -67,6 +73,9 @@ func (c *canonicalReader) read(row *table.RawRow) *TextProduct {
 		}
 	}
 	p.addPaths(paths.en, paths.ar)
+	for _, b := range kept {
+		p.noteNamesake(b.to, c.header.Names[b.column], row.Cell(b.column).Text)
+	}
 
 	if c.isReport {
 		p.readAsOriginal(row)

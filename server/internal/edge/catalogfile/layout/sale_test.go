@@ -62,7 +62,7 @@ func TestACanonicalSaleIsAsInAnEvent(t *testing.T) {
 	filetest.Read(t, file).Want(filetest.Rows(
 		endingAt("2030-03-01T09:00:00Z"),
 		endingAt("2030-03-01T00:00:00Z"),
-		filetest.Refused("'discount_ends_at' must be a time"),
+		`{"discount_price_fils":4000,"discount_ends_at":"-","warnings":["kept_as_metadata"]}`,
 	))
 	filetest.Read(t, filetest.Column("discount_ends_at", "2030-03-01")).
 		Want(filetest.Rows(`{"warnings":["sale_dates_alone"]}`))

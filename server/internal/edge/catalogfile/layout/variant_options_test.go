@@ -22,7 +22,7 @@ func TestCanonicalVariantsAndBackorders(t *testing.T) {
 		filetest.Read(t, file).Want(want)
 	}
 
-	notObject := filetest.Refused("object of texts")
+	notObject := `{"variant_options":"-","warnings":["kept_as_metadata"]}`
 	filetest.Read(t, filetest.Column("variant_options", "Large", `{""Size"":[1]}`, "{")).
 		Want(filetest.Rows(notObject, notObject, notObject))
 }
