@@ -70,7 +70,8 @@ func TestSuchAValueClearsNothingButASalesEnd(t *testing.T) {
 	s := Start(t).NewShop("")
 	s.Upsert("A", oilOnSale, variant)
 
-	s.Import("?mode=merge", `[{"sku":"A","variant_options":["S","M"],"allow_backorder":"notify","discount_ends_at":"Eid"}]`)
+	s.Import("?mode=merge",
+		`[{"sku":"A","variant_options":["S","M"],"allow_backorder":"notify","discount_ends_at":"Eid"}]`)
 	s.Read("A").Want(Object(oilOnSale, variant, `"metadata":{"variant_options":["S","M"]}`))
 
 	s.Import("?mode=merge", "sku,discount_price_jod,discount_ends_at\nA,3.5,end of Ramadan").

@@ -64,7 +64,8 @@ func TestShopifyEndsASaleOnlyByItsCompareAtColumn(t *testing.T) {
 	s.Import("", "Handle,Title,Variant SKU,Variant Price\noil,Oil,A,6\n").Contains("no_compare_at")
 	s.Read("A").Want(Object(oilOnSale, `"price_fils":6000`))
 
-	s.Import("", "Handle,Title,Variant SKU,Variant Price,Variant Compare At Price\noil,Oil,A,6,\n").Lacks("no_compare_at")
+	s.Import("", "Handle,Title,Variant SKU,Variant Price,Variant Compare At Price\noil,Oil,A,6,\n").
+		Lacks("no_compare_at")
 	s.Read("A").Want(`{"price_fils":6000,"discount_price_fils":null}`)
 }
 

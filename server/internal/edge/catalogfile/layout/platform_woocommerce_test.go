@@ -102,7 +102,8 @@ func TestAWooCommerceExportOfSomeColumnsChangesOnlyThose(t *testing.T) {
 	} {
 		for _, query := range []string{"", "?mode=merge"} {
 			s.Upsert("A", oilOnSale)
-			s.Import(query, "ID,Type,SKU,Name,"+each.columns+"\n7,simple,A,Oil,"+each.cells).Want(`{"layout":"woocommerce"}`)
+			s.Import(query, "ID,Type,SKU,Name,"+each.columns+"\n7,simple,A,Oil,"+each.cells).
+				Want(`{"layout":"woocommerce"}`)
 			s.Read("A").Want(Object(oilOnSale, each.changed))
 		}
 	}
