@@ -68,10 +68,11 @@ func (in *Input) PutOnSale() {
 	in.Omitted &^= IsActive
 }
 
-// givenParts returns the parts of a product that the input would write.
+// givenParts returns the parts of a product that the input would write. A new product
+// takes its content even from an input that would leave all of a stored one's alone.
 func (in *Input) givenParts(old *storedProduct) parts {
 	return parts{
-		content:  !in.Omitted.has(contentFields),
+		content:  old.isNew() || !in.Omitted.has(contentFields),
 		price:    !in.Omitted.has(Price),
 		discount: !in.Omitted.has(Discount),
 		stock:    in.StockQty != nil || (in.Available && old.GetStockQty() == 0),

@@ -198,3 +198,10 @@ func TestSKUsThatCountTheRowsAreWarnedOf(t *testing.T) {
 	filetest.Read(t, sheetOf("ID,Name,Price", "1,Oil,4", "2,Tea,1", "3,Jam,2", "4,Salt,1", "5,Rice,2")).
 		Want(`{"warnings":["numbered_skus"]}`)
 }
+
+func TestAProductIsMadeWholeFromAGuessedNameAndNoCode(t *testing.T) {
+	s := Start(t).NewShop("")
+	s.Import("", sheetOf("Fabric,Price", "Raw silk,9", "Linen,4", "Denim,3", "Wool felt,5", "Poplin,2")).
+		Want(`{"created_rows":5}`)
+	s.Read("Linen").Want(`{"title_en":"Linen","price_fils":4000}`)
+}
