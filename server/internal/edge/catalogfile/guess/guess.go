@@ -149,6 +149,7 @@ func Sheet(in Input) Result {
 	s.chooseOptions()
 
 	s.checkIdentity()
+	s.checkLoneSalePrice()
 	s.checkPriceIsKnown()
 	s.checkIsCatalog()
 	s.notePassed()

@@ -8,6 +8,7 @@ func (s *sheet) choosePrices() {
 	s.useBest(DiscountFils)
 	if s.isOpen(Price, PriceFils) {
 		s.chooseRegularPrice()
+		s.checkAgainstTotal()
 	}
 	s.checkCurrency()
 	s.chooseDiscount()
@@ -53,6 +54,19 @@ func (s *sheet) chooseRegularPrice() {
 		s.note(LoosePrice, loose)
 	default:
 		s.chooseEmptyPrice()
+	}
+}
+
+// checkAgainstTotal asks about a higher total that no quantity or tax explains, such as a price and its charges.
+func (s *sheet) checkAgainstTotal() {
+	price := s.used(Price)
+	hasQuantity := s.Has(Stock) || len(s.claiming(Stock, maybeStock, Availability)) > 0
+	if price == nil || price.isSelling || price.tax == withoutTax || hasQuantity {
+		return
+	}
+	higher := where(s.amounts(total), func(c *column) bool { return compare(price, c).isLower() })
+	if len(higher) > 0 {
+		s.ask(SeveralPrices, append([]*column{price}, higher...))
 	}
 }
 
@@ -237,6 +251,17 @@ func (s *sheet) chooseReduction() {
 	}
 }
 
+// checkLoneSalePrice asks about a "Sale price" in an update of stored products, where it may as well start a sale.
+func (s *sheet) checkLoneSalePrice() {
+	price := s.used(Price)
+	if price == nil || price.role != salePrice || s.HasTitle() {
+		return
+	}
+	if !slices.Contains(s.Given, Use{Column: price.index, Role: Price}) {
+		s.ask(UnknownPrice, []*column{price})
+	}
+}
+
 // checkPriceIsKnown asks before products are made with no price, and before a sheet does nothing at all.
 func (s *sheet) checkPriceIsKnown() {
 	if !s.isOpen(Price, PriceFils) {
@@ -252,8 +277,14 @@ func (s *sheet) checkPriceIsKnown() {
 	// Names alone could be those of anything.
 	code := s.used(SKU, Barcode, ExternalID)
 	hasProductCode := code != nil && code.role != ID && code.rank < lastRank
-	isVouchedFor := hasProductCode || s.Has(Stock) || len(s.Given) > 0
+	isVouchedFor := hasProductCode || s.namesProducts() || s.Has(Stock) || len(s.Given) > 0
 	if !isVouchedFor || len(s.Uses) < 2 {
 		s.ask(UnknownPrice, s.amounts(Discount))
 	}
+}
+
+// namesProducts reports a name column that says what it names, as "Item name" does.
+func (s *sheet) namesProducts() bool {
+	title := s.used(Title, Title.In(English), Title.In(Arabic))
+	return title != nil && wordsOf(s.Names[title.index]).hasAny("product")
 }

@@ -33,6 +33,8 @@ type mappedRow struct {
 	partial bool
 	// dateOrder is that of its file.
 	dateOrder dateOrder
+	// sharesSKU says that its SKU was made from one that its siblings have too.
+	sharesSKU bool
 }
 
 type fieldValue struct {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jisr-hub/jisr/server/internal/base/fault"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/table"
 )
@@ -81,6 +82,7 @@ func wixVariants(family []*mappedRow) []variant {
 			products = append(products, row)
 		}
 	}
+	wixTellApart(variants)
 	if len(products) == 0 {
 		return variantsOf(nil, variants)
 	}
@@ -97,6 +99,27 @@ func wixVariants(family []*mappedRow) []variant {
 		variants[0].add(field.SKU, parent.text(field.SKU))
 	}
 	return slices.Concat(variantsOf(parent, variants), variantsOf(nil, products[1:]))
+}
+
+// wixTellApart adds their choices to the SKU of variants that share one, as Wix lets them.
+func wixTellApart(variants []*mappedRow) {
+	count := map[string]int{}
+	for _, row := range variants {
+		count[row.text(field.SKU)]++
+	}
+	for _, row := range variants {
+		sku := row.text(field.SKU)
+		if sku == "" || count[sku] == 1 {
+			continue
+		}
+		words := []string{sku}
+		for _, o := range row.options {
+			words = append(words, strings.Fields(o.value)...)
+		}
+		row.remove(field.SKU)
+		row.add(field.SKU, shortened(strings.Join(words, "-")))
+		row.sharesSKU = true
+	}
 }
 
 // wixMediaBase is where Wix serves the files that its export names.
@@ -136,6 +159,9 @@ func wixForgetChoices(row *mappedRow) {
 }
 
 func wixFinish(v variant, p *TextProduct) {
+	if v.own.sharesSKU {
+		p.warn("shared_code", "Its variants share one SKU, so this one was given %s.", fault.Quote(p.text(field.SKU)))
+	}
 	wixSetPrices(v, p)
 	wixSetStock(v, p)
 	p.cells[field.AllowBackorder] = v.cell(field.AllowBackorder)

@@ -75,3 +75,12 @@ func TestWixsNewerCatalog(t *testing.T) {
 		`{"sku":"RUG-L","price_fils":42000,"discount_price_fils":null,"stock_qty":0,"allow_backorder":"-"}`,
 	))
 }
+
+func TestWixVariantsThatShareASKUAreEachAProduct(t *testing.T) {
+	file := wixHeader +
+		"p1,Product,Top,,,C9,8.0,,true,,,InStock,,Size,S;Extra large\n" +
+		"p1,Variant,,,,C9,,,true,,,1,,,S\n" +
+		"p1,Variant,,,,C9,,,true,,,2,,,Extra large\n"
+	filetest.Read(t, file).Contains("shared_code").
+		Want(filetest.Rows(`{"sku":"C9-S","stock_qty":1}`, `{"sku":"C9-Extra-large","stock_qty":2}`))
+}

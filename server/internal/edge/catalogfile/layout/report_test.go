@@ -1,6 +1,7 @@
 package layout_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -71,7 +72,9 @@ func TestAPlatformsTableChangesOnlyItsColumnsInEveryMode(t *testing.T) {
 		} {
 			s.Upsert("A", furnished)
 			s.Import(query, file).Want(`{"errors":[]}`)
-			s.Read("A").Want(Object(furnished, changed))
+			// A replacement says by itself that what it lists is on sale.
+			isActive := fmt.Sprint(`"is_active":`, query == "?mode=replace")
+			s.Read("A").Want(Object(furnished, changed, isActive))
 		}
 	}
 

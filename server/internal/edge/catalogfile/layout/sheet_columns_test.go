@@ -205,3 +205,26 @@ func TestAProductIsMadeWholeFromAGuessedNameAndNoCode(t *testing.T) {
 		Want(`{"created_rows":5}`)
 	s.Read("Linen").Want(`{"title_en":"Linen","price_fils":4000}`)
 }
+
+func TestAPriceThatMayNotBeTheOnePaidIsAskedAbout(t *testing.T) {
+	wantQuestion(t, sheetOf("Name,Base price,Engraving,Total price", "Belt,11,4,15"), layout.SeveralPrices)
+	wantQuestion(t, sheetOf("Code,Sale price", "A,3.5"), layout.UnknownPrice)
+	filetest.Read(t, sheetOf("Name,Price,Qty,Total", "Oil,4,2,8")).Want(filetest.Rows(`{"price_fils":4000}`))
+	filetest.Read(t, sheetOf("Name,WAS Price,NOW ONLY Price", "Oil,5,4")).
+		Want(filetest.Rows(`{"price_fils":5000,"discount_price_fils":4000}`))
+}
+
+func TestAListOfProductsWithNoPricesIsReadWithAWarning(t *testing.T) {
+	filetest.Read(t, sheetOf("Product name,Description", "Oil,Cold pressed")).
+		Want(`{"warnings":["no_price_column"],"rows":[{"title_en":"Oil","price_fils":null}]}`)
+	wantQuestion(t, sheetOf("Name,Description", "Amman,The capital"), layout.UnknownPrice)
+}
+
+func TestEachPartOfAMenuMayRepeatThePricesHeader(t *testing.T) {
+	filetest.Read(t, sheetOf("Item,Price", "Tea,1", "Sweets,Price", "Kunafa,3")).
+		Want(filetest.Rows(`{"title_en":"Tea"}`, `{"title_en":"Kunafa"}`))
+}
+
+func TestASheetWhoseRowsAllFailSaysWhy(t *testing.T) {
+	filetest.Read(t, sheetOf("Code,Name,Price", "A,Oil, cold,4")).Fails("invalid_argument", "4 cells and the header 3")
+}

@@ -154,6 +154,10 @@ func (sh *sheet) headingOf(row *sheetRow) string {
 	if isMergedAcross(textsOf(row.raw)) || text == row.text(field.Price) && text == row.name() {
 		return text
 	}
+	// Each part of a menu may have its own header, with its title over the names.
+	if row.hasName() && !row.hasCode() && guess.Tells(row.text(field.Price)) == guess.Price {
+		return row.name()
+	}
 
 	hasFigures := sh.has(guess.Price, guess.PriceFils, guess.Stock, guess.StockPart)
 	if !hasFigures || len(filledCells(row.raw)) > 1 || row.hasCode() && guess.IsCode(text) {

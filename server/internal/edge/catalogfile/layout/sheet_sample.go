@@ -29,7 +29,11 @@ func (s *Source) sampleAll(r *reading) error {
 	filled := make([]int, len(r.names))
 	maxRows := cellsToSettle / len(r.names)
 
+	var firstFailure error
 	err := s.eachRow(func(row *table.RawRow) error {
+		if firstFailure == nil {
+			firstFailure = row.Err
+		}
 		isNews := false
 		for column := range r.names {
 			if row.Cell(column).Text != "" {
@@ -45,6 +49,9 @@ func (s *Source) sampleAll(r *reading) error {
 	})
 	if err != nil {
 		return err
+	}
+	if len(r.rows) == 0 && firstFailure != nil {
+		return firstFailure
 	}
 
 	for len(r.names) > named && filled[len(r.names)-1] == 0 {
