@@ -22,7 +22,6 @@ func (s *Source) widened(names []string) []string {
 // sampleAll guesses again from as many rows as may be held. Past those, it keeps the
 // rows that fill a column which has been nearly empty, such as a rare sale price.
 func (s *Source) sampleAll(r *reading) error {
-	const enoughValues = 5
 	named := len(r.names)
 	r.names = s.tables[0].Header.Names
 	r.rows = nil
@@ -34,13 +33,7 @@ func (s *Source) sampleAll(r *reading) error {
 		if firstFailure == nil {
 			firstFailure = row.Err
 		}
-		isNews := false
-		for column := range r.names {
-			if row.Cell(column).Text != "" {
-				filled[column]++
-				isNews = isNews || filled[column] <= enoughValues
-			}
-		}
+		isNews := countFilled(filled, row)
 		// The cells of a row that has failed may be shifted.
 		if row.Err == nil && (len(r.rows) < maxRows || isNews && len(r.rows) < 2*maxRows) {
 			r.addRow(textsOf(row))
@@ -59,6 +52,18 @@ func (s *Source) sampleAll(r *reading) error {
 	}
 	r.guess()
 	return nil
+}
+
+// countFilled adds a row to the counts of each column's values, and reports whether it fills one that has had few.
+func countFilled(filled []int, row *table.RawRow) (isNews bool) {
+	const enoughValues = 5
+	for column := range filled {
+		if row.Cell(column).Text != "" {
+			filled[column]++
+			isNews = isNews || filled[column] <= enoughValues
+		}
+	}
+	return isNews
 }
 
 func textsOf(row *table.RawRow) []string {
