@@ -16,6 +16,7 @@ func (s *sheet) checkArithmetic() {
 		s.checkIsUntaxed(price)
 		if !price.isSelling && s.isOpen(Price, PriceFils) {
 			s.checkIsCost(price)
+			s.checkIsShareOfCost(price)
 		}
 	}
 }
@@ -70,6 +71,18 @@ func (s *sheet) checkIsCost(price *column) {
 				price.role = cost
 				s.note(ShownCost, price, profit)
 				return
+			}
+		}
+	}
+}
+
+// checkIsShareOfCost finds a price that is a cost divided by a count, such as a wholesale pack's by its pieces.
+func (s *sheet) checkIsShareOfCost(price *column) {
+	counts := where(s.columns, func(c *column) bool { return c != price && c.mostly(isCount) })
+	for _, whole := range firstFew(s.amounts(cost)) {
+		for _, count := range firstFew(counts) {
+			if price.role == Price && isProduct(whole, count, price) {
+				price.entry = entry{role: maybePrice, rank: lastRank}
 			}
 		}
 	}

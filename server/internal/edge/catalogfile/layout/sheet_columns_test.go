@@ -208,6 +208,8 @@ func TestAProductIsMadeWholeFromAGuessedNameAndNoCode(t *testing.T) {
 
 func TestAPriceThatMayNotBeTheOnePaidIsAskedAbout(t *testing.T) {
 	wantQuestion(t, sheetOf("Name,Base price,Engraving,Total price", "Belt,11,4,15"), layout.SeveralPrices)
+	wantQuestion(t, sheetOf("Name,Per pack,Wholesale price per pack,Price per piece", "Soap,48,96,2", "Pen,10,5,0.5"),
+		layout.UnknownPrice)
 	wantQuestion(t, sheetOf("Code,Sale price", "A,3.5"), layout.UnknownPrice)
 	filetest.Read(t, sheetOf("Name,Price,Qty,Total", "Oil,4,2,8")).Want(filetest.Rows(`{"price_fils":4000}`))
 	filetest.Read(t, sheetOf("Name,WAS Price,NOW ONLY Price", "Oil,5,4")).
