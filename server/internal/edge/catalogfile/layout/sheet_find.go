@@ -36,6 +36,8 @@ type reading struct {
 	input guess.Input
 	// missing are the columns that a map names and the table lacks.
 	missing []string
+	// missesPrice says that the price's is among them.
+	missesPrice bool
 	// isLettered says that the table has no header, and that its names are A, B, C.
 	isLettered bool
 }
@@ -138,6 +140,7 @@ func (r *reading) guess() {
 		IsCatalog: r.options.OwnMap,
 	}
 	r.missing = nil
+	r.missesPrice = false
 	r.applyMaps()
 	r.Result = guess.Sheet(r.input)
 }

@@ -132,7 +132,11 @@ func (r *reading) applyMapping(role guess.Role, name string) {
 		return
 	}
 	hasContractName := r.findColumn(keyOfRole(role, r.options.Currency)) >= 0
-	if !hasContractName && !slices.Contains(r.missing, name) {
+	if hasContractName {
+		return
+	}
+	r.missesPrice = r.missesPrice || role == guess.Price
+	if !slices.Contains(r.missing, name) {
 		r.missing = append(r.missing, name)
 	}
 }
@@ -161,6 +165,9 @@ func (r *reading) asksAgain() bool {
 		return true
 	case r.Question != nil:
 		return r.Question.Doubt != guess.NotCatalog
+	case r.missesPrice && r.HasPrice():
+		// The guess may be a column that the owner has turned down.
+		return true
 	}
 	isCount := r.Has(guess.Stock) && !r.HasTitle() && !r.HasPrice()
 	// One remembered column that is gone may only have been renamed.

@@ -106,7 +106,9 @@ func TestAMissingRememberedColumnIsAskedAgain(t *testing.T) {
 	Equal(t, "the reason", question.Reason, layout.MissingColumn)
 	Equal(t, "the column", question.Candidates[0], "Tag")
 
-	filetest.Read(t, sheetOf("SKU,Name,Price", "A,Oil,4"), remembering(remembered)).
+	another := sheetOf("SKU,Name,Price", "A,Oil,4")
+	Equal(t, "the reason without the price's column", questionAbout(t, another, remembered).Reason, question.Reason)
+	filetest.Read(t, another, remembering(map[string]string{"title": "Thing", "desc": "Notes"})).
 		Want(`{"warnings":["missing_column","missing_column"],"rows":[{"price_fils":4000}]}`)
 	filetest.Read(t, sheetOf("Code,Qty", "A,4"), remembering(remembered)).Want(filetest.Rows(`{"stock_qty":4}`))
 
