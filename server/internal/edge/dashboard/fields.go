@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	jisrv1 "github.com/jisr-hub/jisr/gen/jisr/v1"
+	"github.com/jisr-hub/jisr/server/internal/core/catalog"
 )
 
 // sheetField names a key of a column map, such as "price_jod".
@@ -98,7 +99,7 @@ func bothLanguages(english, arabic string) string {
 func (lang translator) categories(paths []*jisrv1.CategoryPath) string {
 	var shown []string
 	for _, path := range paths {
-		shown = append(shown, lang.pick(strings.Join(path.GetEn(), " > "), strings.Join(path.GetAr(), " > ")))
+		shown = append(shown, lang.pick(catalog.PathText(path.GetEn()), catalog.PathText(path.GetAr())))
 	}
 	return strings.Join(shown, " · ")
 }

@@ -79,7 +79,7 @@ func isNonZero(text string) bool {
 func isSmallNumber(text string) bool {
 	const maxRows = 50_000
 	value, ok := amountOf(text)
-	return ok && value <= maxRows && !hasLetter(text) && !strings.HasPrefix(text, "0")
+	return ok && value <= maxRows && !HasLetter(text) && !strings.HasPrefix(text, "0")
 }
 
 // IsCode reports one word with a digit in it.
@@ -92,7 +92,8 @@ func isBarcode(text string) bool {
 	return isDigits && slices.Contains([]int{8, 12, 13, 14}, len(text))
 }
 
-func hasLetter(text string) bool {
+// HasLetter reports whether text has a letter of any script.
+func HasLetter(text string) bool {
 	return strings.ContainsFunc(text, unicode.IsLetter)
 }
 
@@ -101,7 +102,7 @@ func isLink(text string) bool {
 }
 
 func isAddress(text string) bool {
-	return strings.ContainsAny(text, "./") && hasLetter(text) && !strings.HasPrefix(text, "#")
+	return strings.ContainsAny(text, "./") && HasLetter(text) && !strings.HasPrefix(text, "#")
 }
 
 func isPercentage(text string) bool {

@@ -143,7 +143,7 @@ func (s *sheet) chooseCodes() {
 	hasCodes := len(codes) > 0 && len(codes[0].filled) > 0
 	switch {
 	case !s.isOpen(SKU):
-	case len(ids) > 0 && ids[0].rank == 1 && hasCodes && codes[0].rank == lastRank && !codes[0].mostly(hasLetter):
+	case len(ids) > 0 && ids[0].rank == 1 && hasCodes && codes[0].rank == lastRank && !codes[0].mostly(HasLetter):
 		s.use(ids[0], SKU)
 	case len(codes) > 0:
 		s.use(codes[0], SKU)
@@ -160,7 +160,7 @@ func (s *sheet) chooseCodes() {
 // chooseCodeByValues takes the only column in which each row has a code of its own, such as TS-104.
 func (s *sheet) chooseCodeByValues() {
 	isLettersAndDigits := func(value string) bool {
-		return IsCode(value) && hasLetter(value) && !isMoney(value) && !measure.MatchString(value) && !isAddress(value)
+		return IsCode(value) && HasLetter(value) && !isMoney(value) && !measure.MatchString(value) && !isAddress(value)
 	}
 	found := where(s.claiming(unknown), func(c *column) bool {
 		return c.isTelling() && c.countDistinct() == len(c.filled) && c.mostly(isLettersAndDigits)

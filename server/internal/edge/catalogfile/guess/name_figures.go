@@ -59,7 +59,7 @@ func taxOf(words phrase) tax {
 func (p phrase) withoutRemarks() phrase {
 	left := p.without("without tax").without("with tax")
 	if at := slices.Index(left, "percent"); len(left) < len(p) && at >= 0 {
-		left = slices.DeleteFunc(left, func(word string) bool { return word == "percent" || !hasLetter(word) })
+		left = slices.DeleteFunc(left, func(word string) bool { return word == "percent" || !HasLetter(word) })
 	}
 	return left.without("remark")
 }
@@ -70,7 +70,7 @@ func hintsAtOtherPrice(name string) bool {
 	words := withoutCurrency(wordsOf(name).withoutRemarks().without("subject").without("filler"))
 	isObscure := func(word string) bool {
 		const shortestWord = 4
-		return !fold.IsArabic(word) && utf8.RuneCountInString(word) < shortestWord || !hasLetter(word)
+		return !fold.IsArabic(word) && utf8.RuneCountInString(word) < shortestWord || !HasLetter(word)
 	}
 	return hasCostStem(words) || words.hasAny("other price") || slices.ContainsFunc(words, isObscure)
 }

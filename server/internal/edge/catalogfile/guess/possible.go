@@ -69,7 +69,7 @@ func (c *column) isFlagOrRowNumber() bool {
 // Those as long as descriptions come last.
 func (s *sheet) wordyColumns() []*column {
 	found := withoutCopies(where(s.claiming(unknown), func(c *column) bool {
-		isWords := c.mostly(hasLetter) && !c.mostly(isMoney) && !c.mostly(IsCode) && !c.mostly(isMeasure)
+		isWords := c.mostly(HasLetter) && !c.mostly(isMoney) && !c.mostly(IsCode) && !c.mostly(isMeasure)
 		isFiles := c.mostly(isLink) || c.mostly(imageFile.MatchString)
 		return isWords && !isFiles && c.countDistinct()*2 > len(c.values)
 	}))

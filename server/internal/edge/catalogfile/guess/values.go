@@ -59,13 +59,13 @@ func (c *column) checkValues() {
 		c.checkTitle()
 	case Category, Paths, department, subcategory:
 		// Numbers are another system's ids.
-		isNames := c.mostly(hasLetter) && !c.mostly(recordID.MatchString)
+		isNames := c.mostly(HasLetter) && !c.mostly(recordID.MatchString)
 		c.dropUnless(isNames && (c.rank < lastRank || !c.mostlySays(kind)))
 	case Price, maybePrice:
 		// Such as a "Rate" of tax.
 		c.dropUnless(!c.mostly(isPercentage))
 	case Brand, Desc:
-		c.dropUnless(c.mostly(hasLetter))
+		c.dropUnless(c.mostly(HasLetter))
 	case Images:
 		c.dropUnless(c.mostly(isAddress))
 	case Barcode:
@@ -88,7 +88,7 @@ func (c *column) checkValues() {
 
 // checkLowerHeader keeps amounts from passing for prices, if the cell over them calls them something else.
 func (c *column) checkLowerHeader() {
-	if hasLetter(c.filled[0]) && c.mostly(IsFigure) && Tells(c.filled[0]) == Stock {
+	if HasLetter(c.filled[0]) && c.mostly(IsFigure) && Tells(c.filled[0]) == Stock {
 		c.entry = entry{role: maybeStock, rank: 1}
 	}
 }

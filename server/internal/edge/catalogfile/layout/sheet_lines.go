@@ -125,7 +125,7 @@ func isRestOf(above, texts []string) bool {
 		return false
 	}
 	for column, text := range texts {
-		if text != "" && (text != above[column] || !hasLetter(text)) {
+		if text != "" && (text != above[column] || !guess.HasLetter(text)) {
 			return false
 		}
 	}
@@ -148,7 +148,7 @@ func (sh *sheet) hasFigure(row *sheetRow) bool {
 // headingOf returns the text of a row that has nothing else, unless that is a product's code.
 func (sh *sheet) headingOf(row *sheetRow) string {
 	text := firstText(row.raw)
-	if !strings.ContainsFunc(text, unicode.IsLetter) && text != row.name() {
+	if !guess.HasLetter(text) && text != row.name() {
 		return ""
 	}
 	if isMergedAcross(textsOf(row.raw)) || text == row.text(field.Price) && text == row.name() {
@@ -181,7 +181,7 @@ func isMergedAcross(texts []string) bool {
 		}
 		count++
 	}
-	return count >= minCells && strings.ContainsFunc(first, unicode.IsLetter)
+	return count >= minCells && guess.HasLetter(first)
 }
 
 func filledCells(raw *table.RawRow) []string {

@@ -3,7 +3,6 @@ package layout
 import (
 	"hash/fnv"
 	"strings"
-	"unicode"
 
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/field"
 	"github.com/jisr-hub/jisr/server/internal/edge/catalogfile/guess"
@@ -66,7 +65,7 @@ func (sh *sheet) keysOf(row *sheetRow, places *places) rowKeys {
 	// A number that is not read, such as the row's own, makes no other product.
 	content := []string{row.name(), row.heading}
 	for column := range sh.plan.Names {
-		if text := row.raw.Cell(column).Text; hasLetter(text) && !places.covers(column) {
+		if text := row.raw.Cell(column).Text; guess.HasLetter(text) && !places.covers(column) {
 			content = append(content, text)
 		}
 	}
@@ -77,10 +76,6 @@ func (sh *sheet) keysOf(row *sheetRow, places *places) rowKeys {
 	}
 	keys.content = hashOf(content...)
 	return keys
-}
-
-func hasLetter(text string) bool {
-	return strings.ContainsFunc(text, unicode.IsLetter)
 }
 
 // countRepeats reads the sheet through.
@@ -158,7 +153,7 @@ type wordsByColumn [maxTellingColumns]uint64
 func (sh *sheet) wordsOf(row *sheetRow) wordsByColumn {
 	var words wordsByColumn
 	for column := range min(len(words), len(sh.plan.Names)) {
-		if cell := cellOf(row.raw, column); hasLetter(cell.Text) && !sh.isFigure(cell) {
+		if cell := cellOf(row.raw, column); guess.HasLetter(cell.Text) && !sh.isFigure(cell) {
 			words[column] = hashOf(table.Key(cell.Text))
 		}
 	}
